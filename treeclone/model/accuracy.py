@@ -46,9 +46,9 @@ def _costs(
         as_proportions(_in_order(x.proportions, truth, "samples"), len(x.tree))[:, 1:]
         for x in (truth, estimate)
     ]
-    for rows, (true, found) in {"pairs": genotypes, "samples": shares}.items():
-        if len(true) != len(found):
-            raise ValueError(f"the truth has {len(true)} {rows} and the estimate has {len(found)}")
+    sizes = [(len(codes), len(table)) for codes, table in zip(genotypes, shares, strict=True)]
+    if sizes[0] != sizes[1]:
+        raise ValueError(f"the truth has (pairs, samples) {sizes[0]} and the estimate {sizes[1]}")
     true, found = (VARIANT_COPIES[codes, 0] if snv else codes for codes in genotypes)
     size = max(true.shape[1], found.shape[1])
     wrong = np.ones((size, size))

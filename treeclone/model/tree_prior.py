@@ -98,7 +98,7 @@ def sample_tree(n_subclones: int, beta: float, rng: np.random.Generator) -> Tree
     return canonical(grow(n_subclones, 0, 1))
 
 # %% ../../nbs/02_tree_prior.ipynb #2de7fcb7
-_IS_OPEN = STEP_PROBABILITY.any(axis=1)
+_IS_OPEN = STEP_PROBABILITY.sum(axis=1) > 0
 
 
 def log_gain_prior(n_open: int, lam: float) -> NDArray[np.float64]:
