@@ -30,5 +30,5 @@ setup(
     extras_require={name: lines(value) for name, value in config["extras"].items()},
     entry_points={"console_scripts": lines(settings["console_scripts"])},
     packages=find_packages(include=["treeclone", "treeclone.*"]),
-    package_data={"treeclone": ["py.typed"]},
+    package_data={"": ["py.typed", "*.html", "*.jinja", "*.css", "*.js"]},
 )
