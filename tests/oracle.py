@@ -124,15 +124,21 @@ def _dirichlet(weights, uniforms):
 
 @cache
 def _prior_points(size, n_samples, prior, n_points, scramble):
-    """Proportions (points x samples x 0..C) and noise rates (points x 8) that fill the prior."""
-    uniforms = iter(qmc.Sobol(n_samples * size + 5, seed=scramble).random(n_points).T)
+    """Proportions (points x samples x 0..C), noise rates (points x 8) and each point's weight."""
+    cube = qmc.Sobol(n_samples * size + 5, seed=scramble).random(n_points)
+    # A large background is rare but can dominate the integral, so points are crowded there.
+    background = slice(1, n_samples * size, size)
+    point_weights = (3 * cube[:, background] ** 2).prod(axis=1)
+    cube[:, background] = 1 - cube[:, background] ** 3
+    uniforms = iter(cube.T)
     proportions = []
     for sample in range(n_samples):
         normal = _dirichlet(prior.normal_beta(sample, size), uniforms)
         others = normal[:, 1:] * _dirichlet([prior.d0] + [prior.d] * (size - 1), uniforms)
         proportions.append(np.insert(others, 1, normal[:, 0], axis=1))
     weights = ([prior.d1] * 4, [2 * prior.d1] * 2, [2 * prior.d1] * 2)
-    return np.stack(proportions, 1), np.hstack([_dirichlet(w, uniforms) for w in weights])
+    rho = np.hstack([_dirichlet(part, uniforms) for part in weights])
+    return np.stack(proportions, 1), rho, point_weights
 
 
 def _best_log_likelihood(counts):
@@ -167,7 +173,7 @@ def _integrals(counts, tree, prior, powers, n_points, moments=False):
 
     results = {name: [] for name in ("mass", "proportions", "squares", "rho", "genotypes")}
     for scramble in range(N_SCRAMBLES):
-        w, rho = _prior_points(len(tree), n_samples, prior, n_points, scramble)
+        w, rho, point_weights = _prior_points(len(tree), n_samples, prior, n_points, scramble)
         log_likelihood = np.zeros((n_pairs, n_points, len(rows)))
         log_likelihood -= _best_log_likelihood(counts)[:, None, None]
         for t, g in np.argwhere(counts.any(axis=1)):
@@ -179,13 +185,15 @@ def _integrals(counts, tree, prior, powers, n_points, moments=False):
             likelihood = np.exp(np.maximum(power * log_likelihood, -200))
             by_history = list(likelihood @ pooling)
             mass = (_sum_over_others(joint, by_history, 0) * by_history[0]).sum(axis=1)
+            mass *= point_weights
             results["mass"].append(mass.sum())
             if moments:
                 results["proportions"].append(np.tensordot(mass, w, 1))
                 results["squares"].append(np.tensordot(mass, w**2, 1))
                 results["rho"].append(mass @ rho)
                 by_row = [
-                    (_sum_over_others(joint, by_history, k) @ pooling.T * likelihood[k]).sum(0)
+                    point_weights
+                    @ (_sum_over_others(joint, by_history, k) @ pooling.T * likelihood[k])
                     for k in range(n_pairs)
                 ]
                 results["genotypes"].append(np.tensordot(by_row, np.eye(10)[rows], 1))
