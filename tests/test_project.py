@@ -1,6 +1,7 @@
 """Style, types, the export from the notebooks, and the direction of imports."""
 
 import ast
+import json
 import shutil
 import subprocess
 import sys
@@ -78,7 +79,8 @@ def test_only_notebooks_under_nbs_get_a_text_twin(notebooks_alone):
     twin = inside.with_suffix(".py")
     twin.write_text(twin.read_text("utf-8") + "\n\n# %%\nedited = True\n", "utf-8")
     run("jupytext", "--sync", twin, cwd=notebooks_alone)
-    assert "edited = True" in inside.read_text("utf-8")
+    before, after = (json.loads(path.read_bytes())["cells"] for path in (outside, inside))
+    assert after[:-1] == before and after[-1]["source"] == ["edited = True"]
 
 
 def imported_names(source, package):

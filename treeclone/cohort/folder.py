@@ -37,8 +37,11 @@ def _lock(file: IO[bytes], folder: Path) -> None:
 def write_atomically(path: Path, text: str) -> None:
     "Write `text` so that `path` is never seen half written."
     partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(text, encoding="utf-8", newline="")
-    os.replace(partial, path)
+    try:
+        partial.write_text(text, encoding="utf-8", newline="")
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 # %% ../../nbs/cohort/folder.ipynb #44ecf3f3
 class OutputFolder:

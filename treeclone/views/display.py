@@ -9,6 +9,7 @@ __all__ = ['Spec', 'pictures_only', 'picture_bundle', 'offline_charts', 'to_spec
 import io
 import os
 from base64 import b64encode
+from threading import RLock
 from typing import Any
 
 import altair as alt
@@ -21,6 +22,7 @@ from .theme import STYLE
 Spec = dict[str, Any]
 _VEGA_MIME_TYPE = "application/vnd.vega.v5+json"
 _PICTURE_SCALE = 1.5
+_TRANSFORMER_LOCK = RLock()  # two threads must not restore Altair's row limit out of turn
 
 
 def pictures_only() -> bool:
@@ -92,7 +94,7 @@ def to_spec(chart: alt.TopLevelMixin) -> Spec:
 
 class _Offline:
     def to_dict(self, *args: Any, **kwargs: Any) -> Spec:
-        with alt.data_transformers.enable("default", max_rows=None):
+        with _TRANSFORMER_LOCK, alt.data_transformers.enable("default", max_rows=None):
             spec = super().to_dict(*args, **kwargs)  # type: ignore[misc]
         # Only the outermost chart of a composition names its schema, and may have a style.
         return _styled(spec) if "$schema" in spec else spec
