@@ -5,7 +5,7 @@ docs/paper-reproduced.md says what had to be chosen where the paper is silent.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from zlib import crc32
 
@@ -67,6 +67,13 @@ def simulation_2(seed: int) -> Simulation:
     return simulate(tree=(0, 1, 1, 2), proportions=proportions, depth=500, seed=_stream(seed, "2"))
 
 
+def simulation_2_without_phase(seed: int) -> Simulation:
+    """The reads of Simulation 2, each cut between its two loci."""
+    tumour = simulation_2(seed)
+    class_rates = np.broadcast_to([0, 0.5, 0.5], tumour.class_rates.shape)
+    return replace(tumour, data=tumour.data.without_phase(), class_rates=class_rates)
+
+
 def simulation_3(seed: int) -> Simulation:
     """Fresh reads from the tumour in data/, at its own depths and missing rates."""
     lung = simulate_lung()
@@ -111,7 +118,8 @@ DESIGNS = (
         for rate in (0, 0.1, 0.25, 0.4, 0.5)
     ),
     Design("marginal", "first locus only", marginal_snvs),
-    Design("2", "T 1, depth 500", simulation_2, c_max=6),
+    Design("2", "with phase", simulation_2, c_max=6),
+    Design("2", "without phase", simulation_2_without_phase, c_max=6),
     Design("3", "the stand-in's tumour", simulation_3, c_max=7),
     Design("3", "a fresh tumour each time", lung_sized, c_max=7),
 )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['COUNT_COLUMNS', 'MAX_COUNT', 'checked_purity', 'ReadCounts']
 
-# %% ../../nbs/model/counts.ipynb #9f7f99ab
+# %% ../../nbs/model/counts.ipynb #67fb3adf
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,11 +14,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .genotypes import GENOTYPES, VARIANT_COPIES
+from .genotypes import GENOTYPES, READ_TYPES, VARIANT_COPIES
 
-# %% ../../nbs/model/counts.ipynb #b5a8f1f4
+# %% ../../nbs/model/counts.ipynb #5e48427e
 COUNT_COLUMNS = ("n00", "n01", "n10", "n11", "nx0", "nx1", "n0x", "n1x")
 MAX_COUNT = 10**12
+# Read types x (-0, -1, 0-, 1-): what each read shows of one locus at a time.
+_SHOWS = np.array(
+    [[read[locus] == digit for locus in (1, 0) for digit in "01"] for read in READ_TYPES]
+)
 
 
 def _checked_names(names: Iterable[Any] | None, size: int, kind: str) -> list[str]:
@@ -71,7 +75,7 @@ def checked_purity(purity: ArrayLike | None, n_samples: int) -> NDArray[np.float
         raise ValueError(f"purity must lie between 0 and 1, not {values.tolist()}")
     return values
 
-# %% ../../nbs/model/counts.ipynb #f595af1e
+# %% ../../nbs/model/counts.ipynb #b5130164
 class ReadCounts:
     "Read counts of one patient, with what is known about the samples and the loci."
 
@@ -124,23 +128,26 @@ class ReadCounts:
         )
         return (seen | ~seen[:, ::-1]) & (VARIANT_COPIES[self.germline_codes] == 0)
 
+    def without_phase(self) -> "ReadCounts":
+        "The same data with every complete read cut in two, so that only the VAFs remain."
+        counts = np.zeros_like(self.counts)
+        counts[..., 4:] = self.counts @ _SHOWS
+        return self._with(counts, self.germline)
+
     def without_germline_phase(self) -> "ReadCounts":
         "The same data, with each somatic-germline pair reduced to a marginal SNV."
-        counts = self.counts.copy()
         inherited = VARIANT_COPIES[self.germline_codes] > 0
-        # Sums over the germline locus: read types that agree at the other locus are pooled.
-        for locus, (kept, reference, variant) in enumerate(
-            [(4, [0, 2, 4], [1, 3, 5]), (6, [0, 1, 6], [2, 3, 7])]
-        ):
-            rows = inherited[:, locus]
-            before = counts[:, rows]
-            counts[:, rows] = 0
-            counts[:, rows, kept] = before[..., reference].sum(axis=2)
-            counts[:, rows, kept + 1] = before[..., variant].sum(axis=2)
+        marginal = self.without_phase().counts
+        marginal[:, inherited[:, 0], 6:] = 0
+        marginal[:, inherited[:, 1], 4:6] = 0
+        return self._with(np.where(inherited.any(axis=1)[:, None], marginal, self.counts), None)
+
+    def _with(self, counts: NDArray[np.int64], germline: list[str] | None) -> "ReadCounts":
         return ReadCounts(
             counts,
             self.samples,
             self.pairs,
+            germline=germline,
             purity=self.purity,
             loh=self.loh,
             dropped=self.dropped,
