@@ -16,16 +16,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from .decoding import readable
 
 from ..model.counts import MAX_COUNT
 from ..model.text import unguarded
+from .decoding import readable
 
-# %% ../../nbs/readers/cells.ipynb #14df0f8b
+# %% ../../nbs/readers/cells.ipynb #107e632f
 BLANKS = frozenset(["", ".", "-", "na", "n/a", "#n/a", "nan", "<na>", "none", "null"])
 _SPACES = " \t\r\n\xa0\u2009\u200b\u202f\u3000\udca0"
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?%?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ '’\udca0,.])\d{3}(\1\d{3})*(?!\1)(?P<decimals>[.,]0+)?")
+_THREE_DECIMALS = re.compile(r"\d+[.,]000")
+_FLOAT = re.compile(r"\d+[.,]0+|\d([.,]\d+)?[eE]\+0?[01]")
 
 
 def as_text(cell: Any) -> str:
@@ -56,13 +58,15 @@ def as_number(text: str) -> float:
         raise ValueError("which is not a number")
     return float(text.rstrip("%").replace(",", ".")) / (100 if text.endswith("%") else 1)
 
-# %% ../../nbs/readers/cells.ipynb #fe57f0cf
+# %% ../../nbs/readers/cells.ipynb #4ffde9ba
 def as_count(
     text: str,
     decimal_marks: str = ".",  # marks that may be the decimal one in this file
     three_decimals: bool = False,  # whether every cell of the column ends like 12.000
 ) -> float:
     "A whole number from 0 to `MAX_COUNT`; NaN for a blank."
+    if len(text) < 12 and text.isdecimal():
+        return int(text)
     text = _plain(text)
     if not three_decimals and (grouped := _GROUPED.fullmatch(text)):
         mark = grouped[1]
@@ -78,7 +82,7 @@ def as_count(
         )
     return value
 
-# %% ../../nbs/readers/cells.ipynb #a97f15d5
+# %% ../../nbs/readers/cells.ipynb #a5f771c6
 @dataclass
 class Table:
     "The columns that a reader asked for, under the reader's names for them."
@@ -159,9 +163,19 @@ class Table:
         "Whole numbers; NaN for a blank, or where there is no such column."
         if column not in self:
             return np.full(len(self), np.nan)
-        texts = (as_text(cell) for cell in self.columns[column])
-        padded = all(t.endswith((".000", ",000")) or t.lower() in BLANKS for t in texts)
-        return self.parsed(column, lambda text: as_count(text, self.decimal_marks, padded))
+        texts = [text for text in self._distinct(column)[1] if text.lower() not in BLANKS]
+        marks, padded = self.decimal_marks, False
+        if all(_THREE_DECIMALS.fullmatch(text) for text in texts):
+            # No one groups thousands as 0,000 or 1234,000, nor by points beside decimal points.
+            padded = any(not _GROUPED.fullmatch(text) or text[-4] == marks for text in texts)
+            marks = ".,"
+        return self.parsed(column, lambda text: as_count(text, marks, padded))
+
+    def contigs(self, column: str) -> NDArray[Any]:
+        "Like `names`, but a chromosome that was saved as the number 22.0 is 22."
+        names = pd.Series(self.names(column), dtype=object)
+        floats = [name for name in names.unique() if _FLOAT.fullmatch(name)]
+        return names.replace({name: as_text(as_number(name)) for name in floats}).to_numpy(object)
 
     def positions(self, column: str) -> NDArray[np.int64]:
         "Positions on a contig, which every row needs."

@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from .loci import contig_key
-from .reading import Reading, count_rows
 
 from ..model.genotypes import READ_TYPES
 from .decoding import USE_COUNT, readable, text_lines
+from .loci import contig_key
+from .reading import Reading, count_rows
 
 # %% ../../nbs/readers/hcf.ipynb #1ef55192
 THIRD_ALLELE = "reads dropped, a third allele"

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['MAF', 'read_maf']
 
-# %% ../../nbs/readers/maf.ipynb #dffb3563
+# %% ../../nbs/readers/maf.ipynb #7687ca4f
 import numpy as np
 import pandas as pd
-from .reading import FILTERED, NOT_SNV, NOT_SOMATIC, Reading, table_reading
 
 from .cells import BLANKS, Table
 from .decoding import USE_COUNT
 from .layouts import CHROM, MAJOR, MINOR, PATIENT, PURITY, SAMPLE, TOTAL, Layout
+from .loci import numbered_sex_chromosomes
+from .reading import FILTERED, NOT_SNV, NOT_SOMATIC, Reading, table_reading
 
-# %% ../../nbs/readers/maf.ipynb #967b5ebb
+# %% ../../nbs/readers/maf.ipynb #082567e2
 MAF = Layout(
     "MAF",
     required={
@@ -82,12 +83,12 @@ def read_maf(table: Table) -> Reading:
     is_snv = pd.Series(ref).isin(_BASES) & pd.Series(alt).isin(_BASES) & (ref != alt)
     failed, inherited = ~_lower(table, "filter").isin(_PASSING), _lower(table, "status")
     reasons = np.array(["", FILTERED, NOT_SNV, NOT_SOMATIC], object)
-    chrom, position = table.names("chrom"), table.positions("position")
+    chrom, position = table.contigs("chrom"), table.positions("position")
     reading = table_reading(
         table,
         np.stack([ref_reads, alt_reads], axis=1),
         pair=[f"{contig}:{at}" for contig, at in zip(chrom, position.tolist(), strict=True)],
-        chrom=chrom,
+        chrom=pd.Series(chrom, dtype=object).replace(numbered_sex_chromosomes(chrom)),
         first=position,
         last=position,
         alt=alt,

@@ -12,10 +12,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from .segments import SegmentSource, copies_at, segments_by_sample
 
 from ..model.counts import ReadCounts
 from .loci import Copies, contig_key, loci_in_names
+from .segments import SegmentSource, copies_at, segments_by_sample
 
 # %% ../../nbs/readers/masking.ipynb #2bf1e875
 NOT_TWO = "entries masked, copy number is not 2"

@@ -6,10 +6,9 @@
 __all__ = ['PYCLONE', 'read_pyclone']
 
 # %% ../../nbs/readers/pyclone.ipynb #c5e5e1cb
-from .reading import Reading, table_reading
-
 from .cells import Table
 from .layouts import MAJOR, MINOR, PATIENT, PURITY, SAMPLE, TOTAL, Layout
+from .reading import Reading, table_reading
 
 # %% ../../nbs/readers/pyclone.ipynb #2aad17ef
 PYCLONE = Layout(

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['read_counts']
 
-# %% ../../nbs/readers/recognise.ipynb #23604a78
+# %% ../../nbs/readers/recognise.ipynb #7c26a6c1
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
@@ -15,12 +16,6 @@ from pathlib import Path
 from typing import Any, cast
 
 import pandas as pd
-from .samples import leave_out_normals, name_samples, rename_sample
-from .segments import SEGMENTS, SegmentSource
-from .ssm import PAIRTREE, PHYLOWGS, params_beside, read_ssm
-from .tables import MAX_ROWS_ABOVE_HEADER, Source, is_workbook, read_table
-from .vcf import Vcf
-from .vcf_counts import read_vcf
 
 from ..model.counts import ReadCounts
 from .assembling import assemble
@@ -30,11 +25,17 @@ from .layouts import UnknownTableError
 from .loci import loci_in_names
 from .maf import MAF, read_maf
 from .masking import mask_copy_number
-from .pair_table import PAIR_TABLE, read_pair_table
+from .pair_table import PAIR_TABLE, notes_beside, read_pair_table
 from .pyclone import PYCLONE, read_pyclone
 from .reading import Reading
+from .samples import leave_out_normals, name_samples, rename_sample
+from .segments import SEGMENTS, SegmentSource
+from .ssm import PAIRTREE, PHYLOWGS, params_beside, read_ssm
+from .tables import MAX_ROWS_ABOVE_HEADER, Source, is_workbook, read_table
+from .vcf import Vcf
+from .vcf_counts import read_vcf
 
-# %% ../../nbs/readers/recognise.ipynb #59daf0a1
+# %% ../../nbs/readers/recognise.ipynb #46ca440a
 _LAYOUTS = (PAIR_TABLE, PYCLONE, PAIRTREE, PHYLOWGS, MAF)
 _WRONG_FILES = {
     r"@(HD|SQ|RG|PG)\t|\S+\t\d+\t\S+\t\d+\t\d+\t(\d+[MIDNSHP=X])+\t": (
@@ -42,7 +43,7 @@ _WRONG_FILES = {
     ),
     r">.*\n[ACGTNacgtn]{10}": "is a FASTA sequence, and holds no read counts",
     r"@.*\n[ACGTN]+\n\+": f"holds unaligned reads, not counts: align them, then {USE_COUNT}",
-    r"\s*\{\s*\"": "is JSON, not a table. Pairtree's params file is read with its .ssm: give that",
+    r"\s*\{\s*\"": "is JSON, not a table: give the table that it belongs to, such as the .ssm",
     r"\S+(\t\d+){4}\n": "looks like a FASTA index, and holds no read counts",
 }
 
@@ -74,25 +75,56 @@ def _read_any_table(
         if "total" not in table and "major" not in table:
             raise
         raise ValueError(
-            f"{table.origin} holds copy-number segments, not read counts: give it as segments= beside "
-            "a file of counts"
+            f"{table.origin} holds copy-number segments, not read counts: give it as segments= "
+            "beside a file of counts"
         ) from None
     if not len(table):
         raise ValueError(f"{table.origin} has a header but no rows, so there are no reads to fit")
     if table.kind in (PAIRTREE.kind, PHYLOWGS.kind):
         beside = params_beside(source) if isinstance(source, Path) else None
         return read_ssm(table, params or beside, encoding)
-    readers = {PAIR_TABLE.kind: read_pair_table, PYCLONE.kind: read_pyclone, MAF.kind: read_maf}
-    return readers[table.kind](table)
+    if table.kind == PAIR_TABLE.kind:
+        reading = read_pair_table(table)
+        if isinstance(source, Path):
+            reading.description, reading.dropped = notes_beside(source)
+        return reading
+    return read_maf(table) if table.kind == MAF.kind else read_pyclone(table)
+
+
+def _read_each(
+    sources: list[Path | pd.DataFrame],
+    wanted: list[str] | None,
+    normals: list[str],
+    params: str | PathLike[str] | None,
+    sheet: str | None,
+    encoding: str | None,
+) -> tuple[list[Reading], list[str]]:
+    "A reading of each source, and the samples of the VCFs, whose normals are in no reading."
+    formats = [_format_of(one, encoding) for one in sources]
+    hcf_files = [one for one, kind in zip(sources, formats, strict=True) if kind == "hcf"]
+    from_hcf = iter(read_hcf(cast(list[Path], hcf_files), encoding) if hcf_files else [])
+    params = Path(params).expanduser() if params else None
+    readings, in_vcfs = [], []
+    for one, kind in zip(sources, formats, strict=True):
+        if kind == "vcf":
+            vcf = Vcf(cast(Path, one), encoding=encoding)
+            vcf.normals = [name for name in vcf.samples if name in normals] or vcf.normals
+            in_vcfs += vcf.samples
+            readings.append(read_vcf(vcf, wanted))
+        elif kind == "hcf":
+            readings.append(next(from_hcf))
+        else:
+            readings.append(_read_any_table(one, params, encoding, sheet))
+    return readings, in_vcfs
 
 
 def _checked_sources(source: Any) -> list[Path | pd.DataFrame]:
+    if hasattr(source, "read"):
+        raise ValueError("source must be the path of a file, not an open file")
     single = isinstance(source, str | PathLike | pd.DataFrame) or not isinstance(source, Iterable)
     given = [source] if single else list(source.values() if isinstance(source, Mapping) else source)
     if not given or not all(isinstance(one, PathLike | str | pd.DataFrame) for one in given):
         raise ValueError("source must be a path, a DataFrame, or a list or dictionary of them")
-    if hasattr(source, "read"):
-        raise ValueError("source must be the path of a file, not an open file")
     sources = [one if isinstance(one, pd.DataFrame) else Path(one).expanduser() for one in given]
     paths = [one.resolve() for one in sources if isinstance(one, Path)]
     if twice := [path for path in paths if paths.count(path) > 1]:
@@ -101,9 +133,10 @@ def _checked_sources(source: Any) -> list[Path | pd.DataFrame]:
 
 
 def _as_list(names: str | Iterable[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else [] if names is None else list(map(str, names))
+    given = [] if names is None else [names] if isinstance(names, str | int) else names
+    return [unicodedata.normalize("NFC", str(name)) for name in given]
 
-# %% ../../nbs/readers/recognise.ipynb #5c29f9bd
+# %% ../../nbs/readers/recognise.ipynb #c17554da
 def read_counts(
     source: Source | Sequence[Source] | Mapping[str, Source],
     *,
@@ -133,26 +166,13 @@ def read_counts(
     """
     sources = _checked_sources(source)
     wanted, normals = _as_list(samples) or None, _as_list(normal)
-    formats = [_format_of(one, encoding) for one in sources]
-    hcf_files = [one for one, kind in zip(sources, formats, strict=True) if kind == "hcf"]
-    from_hcf = iter(read_hcf(cast(list[Path], hcf_files), encoding) if hcf_files else [])
-    readings, seen = [], []
-    for one, kind in zip(sources, formats, strict=True):
-        if kind == "vcf":
-            vcf = Vcf(cast(Path, one), encoding=encoding)
-            vcf.normals = [name for name in vcf.samples if name in normals] or vcf.normals
-            seen += vcf.samples
-            readings.append(read_vcf(vcf, wanted))
-        elif kind == "hcf":
-            readings.append(next(from_hcf))
-        else:
-            readings.append(_read_any_table(one, Path(params) if params else None, encoding, sheet))
+    readings, in_vcfs = _read_each(sources, wanted, normals, params, sheet, encoding)
     if isinstance(source, Mapping):
         for name, reading in zip(source, readings, strict=True):
             rename_sample(reading, str(name))
     else:
         name_samples(readings)
-    leave_out_normals(readings, normals, seen)
+    leave_out_normals(readings, normals, in_vcfs)
 
     data, loci, copies, patient = assemble(
         readings, None if patient is None else str(patient), wanted

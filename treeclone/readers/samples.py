@@ -6,7 +6,7 @@
 __all__ = ['MIN_SHARED', 'MIN_TO_JUDGE', 'names_from_paths', 'rename_sample', 'name_samples', 'leave_out_normals',
            'unrelated_groups']
 
-# %% ../../nbs/readers/samples.ipynb #f5162def
+# %% ../../nbs/readers/samples.ipynb #ade8615e
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -15,9 +15,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .decoding import readable
 from .reading import Reading
 
-# %% ../../nbs/readers/samples.ipynb #3888a2d2
+# %% ../../nbs/readers/samples.ipynb #a1fd31be
 _ENDINGS = re.compile(r"(\.(vcf|maf|hcf|tsv|csv|txt|xlsx|gz|bgz|bz2|xz))+$", re.IGNORECASE)
 _GENERIC = re.compile(r"(tumou?r|sample\d*)?", re.IGNORECASE)
 
@@ -41,6 +42,7 @@ def rename_sample(reading: Reading, name: str) -> None:
         raise ValueError(
             f"{reading.origin} has the samples {reading.samples[:8]}, so it cannot be {name!r}"
         )
+    name = readable(name, reading.origin)
     reading.samples = [name]
     reading.rows["sample"] = pd.Series(name, reading.rows.index, dtype=object)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SegmentSource', 'SEGMENTS', 'segments_by_sample', 'copies_at']
 
-# %% ../../nbs/readers/segments.ipynb #8824ecfe
+# %% ../../nbs/readers/segments.ipynb #99aef6af
 import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -14,21 +14,30 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from .tables import Source, read_table
 
 from .cells import as_number
-from .layouts import CHROM, MAJOR, MINOR, PATIENT, SAMPLE, TOTAL, Layout
-from .loci import Copies, contig_key, copy_states
+from treeclone.readers.layouts import (
+    CHROM,
+    MAJOR,
+    MINOR,
+    PATIENT,
+    SAMPLE,
+    TOTAL,
+    Layout,
+    UnknownTableError,
+)
+from .loci import Copies, contig_key, copy_states, numbered_sex_chromosomes
+from .tables import Source, read_table
 
-# %% ../../nbs/readers/segments.ipynb #e4af9b39
+# %% ../../nbs/readers/segments.ipynb #e530dc48
 SegmentSource = Source | Sequence[Source] | Mapping[str, Source]
 
 SEGMENTS = Layout(
     "segment file",
     required={
         "chrom": CHROM,
-        "start": "start start_position start_pos loc.start chrom_start",
-        "end": "end end_position end_pos loc.end chrom_end stop",
+        "start": "start start_position start_pos loc.start chrom_start start_position_bp",
+        "end": "end end_position end_pos loc.end chrom_end end_position_bp stop",
     },
     optional={
         "sample": f"{SAMPLE} id",
@@ -43,7 +52,13 @@ SEGMENTS = Layout(
 
 
 def _read_one(source: Source, encoding: str | None) -> pd.DataFrame:
-    table = read_table(source, [SEGMENTS], encoding)
+    try:
+        table = read_table(source, [SEGMENTS], encoding)
+    except UnknownTableError as error:
+        raise ValueError(
+            f"{error}. Segments need a header with chrom, start, end, and either total_cn or "
+            "major_cn and minor_cn"
+        ) from None
     if "total" not in table and not ("major" in table and "minor" in table):
         raise ValueError(
             f"{table.origin} has no absolute copy number: segments need a column total_cn, or "
@@ -68,7 +83,7 @@ def _read_one(source: Source, encoding: str | None) -> pd.DataFrame:
         {
             "sample": table.names("sample") if "sample" in table and not numbered else "",
             "patient": table.text("patient"),
-            "chrom": [contig_key(contig) for contig in table.names("chrom")],
+            "chrom": [contig_key(contig) for contig in table.contigs("chrom")],
             "start": start,
             "end": end,
             "copies": copies,
@@ -132,12 +147,11 @@ def segments_by_sample(
         )
     return found
 
-# %% ../../nbs/readers/segments.ipynb #70f55565
+# %% ../../nbs/readers/segments.ipynb #e9e5930a
 def copies_at(segments: pd.DataFrame, loci: pd.DataFrame) -> NDArray[np.int8]:
     "The copy state at each of `loci` (`chrom`, `first`, `last`) in one sample's `segments`."
     contigs = dict(list(segments.groupby("chrom")))
-    if "23" in contigs and not {"X", "25"} & set(contigs):  # human sex chromosomes, by number
-        contigs |= {name: contigs[n] for name, n in [("X", "23"), ("Y", "24")] if n in contigs}
+    contigs |= {name: contigs[n] for n, name in numbered_sex_chromosomes(contigs).items()}
     states = np.zeros(len(loci), np.int8)
     positions = loci[["first", "last"]].to_numpy()
     for contig, rows in loci.groupby("chrom").indices.items():

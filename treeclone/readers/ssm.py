@@ -21,7 +21,7 @@ from .layouts import Layout
 from .loci import Copies, loci_in_names
 from .reading import Reading, count_rows
 
-# %% ../../nbs/readers/ssm.ipynb #f503d000
+# %% ../../nbs/readers/ssm.ipynb #a58ca73d
 PAIRTREE = Layout(
     "Pairtree table",
     required={"pair": "id", "reads": "var_reads", "depth": "total_reads"},
@@ -36,10 +36,6 @@ SHARE_TOLERANCE = 0.05
 GARBAGE = "mutations dropped, listed as garbage in the params file"
 
 
-def _count(text: str) -> float:
-    return int(text) if len(text) < 12 and text.isdecimal() else as_count(text)
-
-
 def _shares(text: str) -> list[float]:
     # One value with a decimal comma, as a spreadsheet leaves it: no sample has a share of 0.
     parts = [text] if re.fullmatch(r"0,\d+", text) else text.split(",")
@@ -50,7 +46,7 @@ def _shares(text: str) -> list[float]:
 
 
 def _counts(text: str) -> list[float]:
-    return [_count(part.strip()) for part in text.split(",")]
+    return [as_count(part.strip()) for part in text.split(",")]
 
 
 def _by_sample(

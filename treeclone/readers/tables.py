@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Source', 'MAX_ROWS_ABOVE_HEADER', 'MAX_WORKBOOK_BYTES', 'is_workbook', 'read_table']
 
-# %% ../../nbs/readers/tables.ipynb #a8612352
+# %% ../../nbs/readers/tables.ipynb #7514f1e1
 import csv
 import re
 import warnings
@@ -22,13 +22,43 @@ import numpy as np
 import pandas as pd
 
 from .cells import Table, as_text
-from .decoding import TABLE_LIMIT, check_is_file, text_lines
+from .decoding import TABLE_LIMIT, check_is_file, check_size, text_lines
 from .layouts import HeaderSearch, Layout, UnknownTableError
 
-# %% ../../nbs/readers/tables.ipynb #384561a5
+# %% ../../nbs/readers/tables.ipynb #896ee598
 Source = str | PathLike[str] | pd.DataFrame
 MAX_ROWS_ABOVE_HEADER = 500
 MAX_WORKBOOK_BYTES = 500_000_000
+_TOTALS = re.compile(r"((grand )?totals?|sum):?( [\d., ]+)?", re.IGNORECASE)
+
+
+def _data_rows(
+    rows: Iterable[tuple[int, list[str]]], width: int, n_required: int, origin: str
+) -> Iterator[tuple[int, list[str]]]:
+    "`rows` at the header's `width`, without blank rows, comments and notes."
+    notes = []
+    for line, row in rows:
+        if len(row) != width or row[0][:1] in "# " or not row[1].strip():
+            filled = [text for cell in row if (text := as_text(cell))]
+            if not filled:
+                continue
+            if filled[0].startswith("#") and (len(filled) < n_required or len(row) != width):
+                continue
+            if len(filled) == 1:
+                notes.append(line)
+                continue
+            if any(map(as_text, row[width:])):
+                raise ValueError(
+                    f"{origin}, line {line} has {len(row)} cells, but the header has {width}: "
+                    "a cell that holds the delimiter needs quotes"
+                )
+            row = row + [""] * (width - len(row))
+        yield line, row
+    if notes:
+        warnings.warn(
+            f"{origin}: skipped {len(notes)} line(s) with a single cell, first line {notes[0]}.",
+            stacklevel=2,
+        )
 
 
 def _collect(
@@ -39,38 +69,30 @@ def _collect(
 ) -> Table:
     "The wanted columns of the numbered `rows` under `header`."
     layout, places = match
-    width, pick = len(header), itemgetter(*places.values())
+    pick = itemgetter(*places.values())
     wanted = pick(header)
     cells: list[str] = []
-    lines, notes = [], []
-    for line, row in rows:
-        if len(row) != width or row[0][:1] in "# " or not row[1].strip():
-            filled = [cell for cell in row if as_text(cell)]
-            comment = bool(filled) and filled[0].lstrip().startswith("#")
-            if len(filled) < 2 or (comment and len(filled) < len(layout.required)):
-                notes += [line] * (bool(filled) and not comment)
-                continue
-            if comment and len(row) != width:
-                continue
-            if any(map(as_text, row[width:])):
-                raise ValueError(
-                    f"{origin}, line {line} has {len(row)} cells, but the header has {width}: "
-                    "a cell that holds the delimiter needs quotes"
-                )
-            row = row + [""] * (width - len(row))
+    lines, marked, last = [], [], header
+    for line, row in _data_rows(rows, len(header), len(layout.required), origin):
         if (picked := pick(row)) != wanted:  # joined files repeat their header
             cells.extend(map(intern, picked))
             lines.append(line)
-    if notes:
+            marked += [line] * row[0].startswith("#")
+            last = row
+    if 0 < len(marked) < len(lines):
         warnings.warn(
-            f"{origin}: skipped {len(notes)} line(s) with a single cell, first line {notes[0]}.",
+            f"{origin}, line {marked[0]} starts with # but is a full row, so it was read as data. "
+            "To leave a row out, delete it.",
             stacklevel=2,
         )
+    if _TOTALS.fullmatch(" ".join(filter(None, map(as_text, last)))) and cells.count(last[0]) < 2:
+        warnings.warn(f"{origin}: skipped the row of totals, line {lines.pop()}.", stacklevel=2)
+        del cells[-len(places) :]
     columns = np.array(cells, dtype=object).reshape(-1, len(places)).T
     headers = {column: as_text(header[place]) for column, place in places.items()}
     return Table(layout.kind, origin, dict(zip(places, columns, strict=True)), headers, lines)
 
-# %% ../../nbs/readers/tables.ipynb #43dafbb2
+# %% ../../nbs/readers/tables.ipynb #b997fba0
 def _split(
     lines: Iterable[str], delimiter: str, origin: str, lines_above: int
 ) -> Iterator[tuple[int, list[str]]]:
@@ -97,6 +119,7 @@ def _from_text(path: Path, search: HeaderSearch, encoding: str | None) -> Table:
         for delimiter in filter(line.__contains__, "\t,;| "):
             header = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
             if match := search.match(header):
+                check_size(path, encoding, TABLE_LIMIT)
                 rows = _split(lines, delimiter, search.origin, number)
                 first = list(islice(rows, 1))
                 row = first[0][1] if first else []
@@ -109,7 +132,7 @@ def _from_text(path: Path, search: HeaderSearch, encoding: str | None) -> Table:
                 return table
     raise UnknownTableError(f"{path} is empty" if empty else search.failure)
 
-# %% ../../nbs/readers/tables.ipynb #c493a81a
+# %% ../../nbs/readers/tables.ipynb #69e45f09
 def is_workbook(path: Path) -> bool:
     "Whether the file is an Excel workbook, whatever it is called."
     check_is_file(path)
@@ -126,10 +149,13 @@ def is_workbook(path: Path) -> bool:
 
 
 def _shown(cell: Any) -> str:
-    "The text of a worksheet's cell; 7 in the format 000 is shown, and meant, as 007."
-    text = as_text(cell.value)
-    padded = type(cell.value) is int and re.fullmatch("00+", cell.number_format or "")
-    return text.zfill(len(cell.number_format)) if padded else text
+    "The text of a worksheet's cell: what was typed as 007 or 215,275 is stored as a number."
+    if type(cell.value) is int:
+        if re.fullmatch("00+", cell.number_format or ""):
+            return str(cell.value).zfill(len(cell.number_format))
+        if cell.number_format == "#,##0":
+            return f"{cell.value:,}"
+    return as_text(cell.value)
 
 
 def _sheets(path: Path) -> dict[str, list[list[str]]]:
@@ -185,15 +211,13 @@ def _from_frame(frame: pd.DataFrame, search: HeaderSearch) -> Table:
     headers = {column: as_text(frame.columns[place]) for column, place in places.items()}
     return Table(layout.kind, search.origin, columns, headers, list(frame.index), "index")
 
-# %% ../../nbs/readers/tables.ipynb #93792c8c
+# %% ../../nbs/readers/tables.ipynb #f1423eef
 def read_table(
     source: Source, layouts: Sequence[Layout], encoding: str | None = None, sheet: str | None = None
 ) -> Table:
     "The table in `source`, in the first of `layouts` that fits it."
     if isinstance(source, pd.DataFrame):
-        table = _from_frame(source, HeaderSearch(layouts, "the DataFrame"))
-    elif is_workbook(path := Path(source).expanduser()):
-        table = _from_workbook(path, HeaderSearch(layouts, str(path)), sheet)
-    else:
-        table = _from_text(path, HeaderSearch(layouts, str(path)), encoding)
-    return table
+        return _from_frame(source, HeaderSearch(layouts, "the DataFrame"))
+    if is_workbook(path := Path(source).expanduser()):
+        return _from_workbook(path, HeaderSearch(layouts, str(path)), sheet)
+    return _from_text(path, HeaderSearch(layouts, str(path)), encoding)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .decoding import VCF_LIMIT, readable, text_lines
 
-# %% ../../nbs/readers/vcf.ipynb #4ec7e7b7
+# %% ../../nbs/readers/vcf.ipynb #03666969
 class Variant(NamedTuple):
     "One alternative allele of one record."
 
@@ -41,7 +41,9 @@ _STATUS = {
     "2": "somatic",
     "3": "germline",
     "5": "neither",
-    # VarDict's STATUS
+    # VarDict's STATUS, and SS in words
+    "somatic": "somatic",
+    "loh": "germline",
     "strongsomatic": "somatic",
     "likelysomatic": "somatic",
     "germline": "germline",
@@ -87,7 +89,7 @@ def _fields(line: str) -> list[str]:
     # A spreadsheet puts quotes around cells that hold commas.
     return [f.strip('" ') for f in fields] if '"' in line or " " in line else fields
 
-# %% ../../nbs/readers/vcf.ipynb #789a4bd6
+# %% ../../nbs/readers/vcf.ipynb #19a21e75
 class Vcf:
     "The header of a VCF. Its records are read afresh on each call of `variants`."
 
@@ -129,7 +131,12 @@ class Vcf:
         )
         called = re.compile(r"(?<![a-z])(normal|germline)(?![a-z])", re.IGNORECASE)
         others = [name for name in self.samples if name not in self.tumours]
-        return stated or [name for name in others if called.search(name)]
+        # `bcftools merge` keeps the first file's header, and calls a second N "2:N".
+        return stated + [
+            name
+            for name in others
+            if name not in stated and (called.search(name) or re.sub(r"^\d+:", "", name) in stated)
+        ]
 
     @property
     def contigs(self) -> dict[str, int | None]:
