@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 
 from treeclone.model import tree_prior as prior
 from treeclone.model.settings import Settings
+from treeclone.model.shape_sums import log_shape_normaliser, sample_tree
 from treeclone.model.trees import all_trees, depths
 
 LEVEL = 1e-4  # the chance that a statistical check fails although the code is right
@@ -27,11 +28,11 @@ def frequency_p_value(drawn, probabilities):
 def test_the_normaliser_equals_a_sum_over_listed_trees(beta):
     for size in range(1, 10):
         listed = logsumexp([-beta * np.log(1 + depths(tree)).sum() for tree in all_trees(size)])
-        assert prior.log_shape_normaliser(size, beta) == pytest.approx(listed, rel=1e-12, abs=1e-12)
+        assert log_shape_normaliser(size, beta) == pytest.approx(listed, rel=1e-12, abs=1e-12)
 
 
 def test_twenty_subclones_need_no_listing():
-    assert np.exp(prior.log_shape_normaliser(20, 0)) == pytest.approx(12_826_228)  # OEIS A000081
+    assert np.exp(log_shape_normaliser(20, 0)) == pytest.approx(12_826_228)  # OEIS A000081
     star, chain = (0,) + (1,) * 19, tuple(range(20))
     log_star, log_chain = prior.log_tree_prior([star, chain], 0.5, 1e4, 20, 20)
     assert log_star == pytest.approx(0, abs=1e-8)
@@ -50,7 +51,7 @@ def test_the_tree_prior_sums_to_one_within_its_range(alpha):
 def test_sampled_trees_follow_the_prior():
     rng = np.random.default_rng(0)
     trees = all_trees(6)
-    drawn = [prior.sample_tree(6, 1.0, rng) for _ in range(3000)]
+    drawn = [sample_tree(6, 1.0, rng) for _ in range(3000)]
 
     def p_value(beta):
         law = np.exp(prior.log_tree_prior(trees, 0.5, beta, 6, 6))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Simulation', 'simulate', 'example']
 
-# %% ../../nbs/model/simulation.ipynb #5fb86efc
+# %% ../../nbs/model/simulation.ipynb #39f63909
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,8 @@ from .counts import ReadCounts
 from .genotypes import GENOTYPES, STEP_PROBABILITY, VARIANT_COPIES
 from .likelihood import READ_CLASS, read_probabilities
 from .settings import Settings
-from .tree_prior import sample_genotypes, sample_rho, sample_tree
+from .shape_sums import sample_tree
+from .tree_prior import sample_genotypes, sample_rho
 from .trees import Tree, canonical, canonical_order
 from .truth import as_genotypes, as_numbers, as_proportions
 
