@@ -75,7 +75,7 @@ def checked_purity(purity: ArrayLike | None, n_samples: int) -> NDArray[np.float
         raise ValueError(f"purity must lie between 0 and 1, not {values.tolist()}")
     return values
 
-# %% ../../nbs/model/counts.ipynb #b5130164
+# %% ../../nbs/model/counts.ipynb #5a220d6a
 class ReadCounts:
     "Read counts of one patient, with what is known about the samples and the loci."
 
@@ -107,6 +107,7 @@ class ReadCounts:
             raise ValueError(f"loh must have the shape samples x pairs, not {self.loh.shape}")
         self.dropped = dict(dropped or {})
         self.description = description
+        self.matched_normal = False  # if true, a germline of 00|00 was seen and not assumed
 
     @property
     def depth(self) -> NDArray[np.int64]:
@@ -158,7 +159,7 @@ class ReadCounts:
         "The pair table: a row for each sample and pair."
         index = pd.MultiIndex.from_product([self.samples, self.pairs], names=["sample", "pair"])
         table = pd.DataFrame(self.counts.reshape(-1, 8), index, list(COUNT_COLUMNS)).reset_index()
-        if self.germline_codes.any():
+        if self.matched_normal or self.germline_codes.any():
             table["germline"] = self.germline * len(self.samples)
         if np.isfinite(self.purity).any():
             table["purity"] = np.repeat(self.purity, len(self.pairs))
