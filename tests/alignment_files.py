@@ -20,7 +20,10 @@ def write_bam(path, reads, contigs=("chr1",), *, index=True, **header):
     if index:
         reads = sorted(reads, key=lambda read: (contigs.index(read.contig), read.start))
     text = write_sam(path.with_suffix(".txt"), reads, contigs, **header)
-    with pysam.AlignmentFile(text) as source, pysam.AlignmentFile(path, "wb", template=source) as out:
+    with (
+        pysam.AlignmentFile(text) as source,
+        pysam.AlignmentFile(path, "wb", template=source) as out,
+    ):
         for read in source:
             out.write(read)
     text.unlink()
@@ -70,4 +73,6 @@ def molecules(n, bases, contig="chr1", **fields):
     start, end = min(bases), max(bases)
     sequence = "".join(bases.get(position, "A") for position in range(start, end + 1))
     fields = {"qualities": "I" * len(sequence), "contig": contig, **fields}
-    return [Read(f"m{next(_numbers)}", start, f"{len(sequence)}M", sequence, **fields) for _ in range(n)]
+    return [
+        Read(f"m{next(_numbers)}", start, f"{len(sequence)}M", sequence, **fields) for _ in range(n)
+    ]

@@ -34,7 +34,9 @@ def random_read(rng, name, contig, start, length, molecule):
         length -= operations[-1][0]
         if length > 0 and rng.random() < 0.4:
             kind = rng.choice("IIDDNP")
-            operations.append((rng.choice([5, 30, 3000]) if kind == "N" else rng.randint(1, 9), kind))
+            operations.append(
+                (rng.choice([5, 30, 3000]) if kind == "N" else rng.randint(1, 9), kind)
+            )
     operations += [(rng.randint(1, 5), kind) for kind in "SH" if rng.random() < 0.2]
     sequence, position = [], start
     for size, kind in operations:
@@ -44,7 +46,9 @@ def random_read(rng, name, contig, start, length, molecule):
             sequence += rng.choices("ACGT", k=size)
         position += size * (kind in "M=XDN")
     sequence = [rng.choice("ACGTN") if rng.random() < 0.05 else base for base in sequence]
-    qualities = "".join(chr(33 + q) for q in rng.choices([2, 19, 20, 40], [1, 1, 2, 12], k=len(sequence)))
+    qualities = "".join(
+        chr(33 + q) for q in rng.choices([2, 19, 20, 40], [1, 1, 2, 12], k=len(sequence))
+    )
     return Read(
         name,
         start,

@@ -2,6 +2,7 @@
 
 import random
 import tracemalloc
+import warnings
 from collections import Counter
 
 import pandas as pd
@@ -36,7 +37,6 @@ def tally(data, words):
     return sum(n for reason, n in data.dropped.items() if words in reason)
 
 
-@pytest.mark.filterwarnings("ignore:.*too few reads")
 @pytest.mark.parametrize("with_normal", [False, True])
 @pytest.mark.parametrize("name", PUBLIC)
 def test_public_reads_give_the_expected_counts(shared_data, name, with_normal):
@@ -46,27 +46,40 @@ def test_public_reads_give_the_expected_counts(shared_data, name, with_normal):
     if with_normal:
         expected = expected[expected.file != normal]
     files, pairs = list(expected.file.unique()), list(expected.pair.unique())
-    data = count(folder / vcf, [folder / f for f in files], normal=folder / normal if with_normal else None)
+    data = count(
+        folder / vcf, [folder / f for f in files], normal=folder / normal if with_normal else None
+    )
     assert [pair for pair in data.pairs if "-" in pair] == pairs
-    found = [data.counts[files.index(r.file), data.pairs.index(r.pair)].tolist() for r in expected.itertuples()]
+    found = [
+        data.counts[files.index(r.file), data.pairs.index(r.pair)].tolist()
+        for r in expected.itertuples()
+    ]
     assert found == expected[list(READ_TYPES)].to_numpy().tolist()
     genotypes = [data.germline[data.pairs.index(pair)] for pair in pairs]
     assert genotypes == (germline if with_normal else ["00|00"] * len(pairs))
 
 
-@pytest.mark.filterwarnings("ignore:.*no base qualities")
 @pytest.mark.parametrize("seed", range(24))
 def test_random_reads_agree_with_the_naive_counter(tmp_path, seed):
     rng = random.Random(seed)
     contigs, read_length = ("chr1", "chr2"), 1500 if seed % 6 == 0 else 60
-    places = [(rng.choice(contigs), rng.choice([0, 900, 4000]) + rng.randint(1, 250)) for _ in range(12)]
+    places = [
+        (rng.choice(contigs), rng.choice([0, 900, 4000]) + rng.randint(1, 250)) for _ in range(12)
+    ]
     sites = {place: tuple(rng.sample("ACGT", 2)) for place in places}
-    samples = [random_reads(rng, sites, 40 if read_length > 60 else 250, read_length) for _ in range(2)]
+    samples = [
+        random_reads(rng, sites, 40 if read_length > 60 else 250, read_length) for _ in range(2)
+    ]
     rules = rng.choice([{}, {}, {"min_mapping_quality": 0, "min_base_quality": 21}])
-    vcf = write_vcf(tmp_path / "calls.vcf", [f"{c} {at} . {r} {a} . PASS ." for (c, at), (r, a) in sites.items()])
+    vcf = write_vcf(
+        tmp_path / "calls.vcf",
+        [f"{c} {at} . {r} {a} . PASS ." for (c, at), (r, a) in sites.items()],
+    )
     indexed = write_bam(tmp_path / "indexed.bam", samples[0], contigs)
     unsorted = write_sam(tmp_path / "unsorted.sam", samples[1], contigs)
-    data = count(vcf, [indexed, unsorted], **rules)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*no base qualities")
+        data = count(vcf, [indexed, unsorted], **rules)
     table, n_left_out = expected_table([bases_by_fragment(s, **rules) for s in samples], sites)
     assert any("-" in pair for pair in table)
     assert dict(zip(data.pairs, data.counts.swapaxes(0, 1).tolist(), strict=True)) == table
@@ -81,7 +94,9 @@ def test_what_is_left_out_is_tallied_by_reason(tmp_path):
     reads += molecules(8, both, qualities="4" + 10 * "5") + molecules(9, {300: "C"}, flag=1024)
     reads += [Read("mates", 100, "1M", base, "I", flag) for base, flag in [("A", 65), ("C", 129)]]
     reads += [Read("bare", 100, "11M", "*")]
-    vcf = write_vcf(tmp_path / "calls.vcf", [100, 110, 900, "200 . A C . weak .", "210 . AT A . PASS ."])
+    vcf = write_vcf(
+        tmp_path / "calls.vcf", [100, 110, 900, "200 . A C . weak .", "210 . AT A . PASS ."]
+    )
     data = count(vcf, write_bam(tmp_path / "t.bam", reads))
     assert rows(data) == {"chr1:100-110": {"11": 1, "-1": 8}}
     reasons = ["duplicate", "secondary", "supplementary", "quality control", "mapping quality"]
@@ -91,10 +106,16 @@ def test_what_is_left_out_is_tallied_by_reason(tmp_path):
 
 
 def test_unusual_but_legal_reads(tmp_path):
-    reads = [Read("*", 100, "1M", "C", "I"), Read("*", 100, "1M", "C", "I"), Read("same", 100, "1M", "=")]
+    reads = [
+        Read("*", 100, "1M", "C", "I"),
+        Read("*", 100, "1M", "C", "I"),
+        Read("same", 100, "1M", "="),
+    ]
     reads += [Read("old/1", 100, "1M", "C", "I", 65), Read("old/2", 400, "1M", "A", "I", 129)]
     with pytest.warns(UserWarning, match="no base qualities"):
-        data = count(write_vcf(tmp_path / "calls.vcf", [100, 400]), write_bam(tmp_path / "t.bam", reads))
+        data = count(
+            write_vcf(tmp_path / "calls.vcf", [100, 400]), write_bam(tmp_path / "t.bam", reads)
+        )
     assert rows(data) == {"chr1:100-400": {"10": 1, "0-": 1, "1-": 2}}
 
 
@@ -137,10 +158,16 @@ def test_partners_are_somatic_then_heterozygous_then_homozygous(tmp_path):
 
 @pytest.mark.parametrize("source", ["germline VCF", "SS=1", "germline filter"])
 def test_germline_partners_for_somatic_calls(tmp_path, source):
-    normal = diploid(10, {100: "A", 5100: "C"}, {100: "A", 5100: "A"}) + molecules(20, {9000: "A", 9010: "A"})
+    normal = diploid(10, {100: "A", 5100: "C"}, {100: "A", 5100: "A"}) + molecules(
+        20, {9000: "A", 9010: "A"}
+    )
     tumour = write_bam(tmp_path / "t.bam", normal + molecules(7, {100: "C", 5100: "C"}))
     somatic = [f"{at} . A C . PASS SOMATIC" for at in (100, 9000)]
-    ending = {"germline VCF": "PASS .", "SS=1": "PASS SS=1", "germline filter": "germline;normal_artifact ."}
+    ending = {
+        "germline VCF": "PASS .",
+        "SS=1": "PASS SS=1",
+        "germline filter": "germline;normal_artifact .",
+    }
     inherited = [f"{at} . A C . {ending[source]}" for at in (5100, 9010)]
     separate = source == "germline VCF"
     vcf = write_vcf(tmp_path / "calls.vcf", somatic + inherited * (not separate))
@@ -152,15 +179,26 @@ def test_germline_partners_for_somatic_calls(tmp_path, source):
 
 
 def test_a_germline_site_serves_two_rows(tmp_path):
-    normal = diploid(10, {100: "A", 200: "C"}, {100: "A", 200: "A"}) + diploid(10, {200: "C", 300: "A"}, {200: "A", 300: "A"})
+    normal = diploid(10, {100: "A", 200: "C"}, {100: "A", 200: "A"}) + diploid(
+        10, {200: "C", 300: "A"}, {200: "A", 300: "A"}
+    )
     bam = write_bam(tmp_path / "t.bam", normal)
-    data = count(write_vcf(tmp_path / "calls.vcf", [100, 200, 300]), bam, normal=write_bam(tmp_path / "n.bam", normal))
-    assert dict(zip(data.pairs, data.germline, strict=True)) == {"chr1:100-200": "00|01", "chr1:200-300": "00|10"}
+    data = count(
+        write_vcf(tmp_path / "calls.vcf", [100, 200, 300]),
+        bam,
+        normal=write_bam(tmp_path / "n.bam", normal),
+    )
+    assert dict(zip(data.pairs, data.germline, strict=True)) == {
+        "chr1:100-200": "00|01",
+        "chr1:200-300": "00|10",
+    }
 
 
 def test_a_thin_normal_keeps_somatic_snvs_and_gives_no_partners(tmp_path):
     normal = write_bam(tmp_path / "n.bam", molecules(3, {100: "A", 110: "C"}))
-    tumour = write_bam(tmp_path / "t.bam", molecules(9, {100: "C", 110: "C"}) + molecules(4, {900: "C"}))
+    tumour = write_bam(
+        tmp_path / "t.bam", molecules(9, {100: "C", 110: "C"}) + molecules(4, {900: "C"})
+    )
     with pytest.warns(UserWarning, match="too few reads .* 2 of"):
         data = count(write_vcf(tmp_path / "calls.vcf", [100, 110, 900]), tumour, normal=normal)
     assert rows(data) == {"chr1:100": {"1-": 9}, "chr1:900": {"1-": 4}}
@@ -177,7 +215,12 @@ def test_segments_mask_a_row_in_one_sample(tmp_path):
     reads = molecules(5, {100: "C", 110: "C"}) + molecules(5, {9000: "C"})
     bams = [write_bam(tmp_path / f"{name}.bam", reads) for name in "ab"]
     segments = tmp_path / "segments.tsv"
-    lines = ["sample chrom start end major_cn minor_cn", "a 1 1 5000 2 1", "a 1 5001 50000 2 0", "b 1 1 50000 1 1"]
+    lines = [
+        "sample chrom start end major_cn minor_cn",
+        "a 1 1 5000 2 1",
+        "a 1 5001 50000 2 0",
+        "b 1 1 50000 1 1",
+    ]
     segments.write_text("\n".join(lines).replace(" ", "\t"))
     data = count(write_vcf(tmp_path / "calls.vcf", [100, 110, 9000]), bams, segments=segments)
     assert data.depth.tolist() == [[0, 5], [5, 5]]

@@ -23,6 +23,13 @@ def count(*files, **options):
     return tc.count_pairs(*files, progress=False, **options)
 
 
+@pytest.fixture(autouse=True)
+def no_reference_server(monkeypatch):
+    """The tests' own use of pysam must not follow the REF_PATH of whoever runs them."""
+    monkeypatch.setenv("REF_PATH", os.devnull)
+    monkeypatch.delenv("REF_CACHE", raising=False)
+
+
 @pytest.fixture
 def vcf(tmp_path):
     return write_vcf(tmp_path / "calls.vcf", [100, 110])
@@ -33,7 +40,9 @@ def bam(tmp_path):
     return write_bam(tmp_path / "t.bam", READS)
 
 
-@pytest.mark.parametrize("form", ["sam", "sam.gz", "unsorted bam", "stale index", "cram", "indexed cram"])
+@pytest.mark.parametrize(
+    "form", ["sam", "sam.gz", "unsorted bam", "stale index", "cram", "indexed cram"]
+)
 def test_every_form_counts_the_same_and_nothing_is_written_beside_it(tmp_path, vcf, form):
     path, reference = tmp_path / "reads", write_fasta(tmp_path / "genome.fa", contig="1")
     if form == "sam":
@@ -63,12 +72,14 @@ def test_contig_spellings_are_matched_and_rows_take_that_of_the_vcf(tmp_path, in
 
 def test_sample_names(tmp_path, vcf):
     def names(*files, **options):
-        bams = [write_sam(tmp_path / name, READS, extra=[f"@RG\tID:1\tSM:{sm}"]) for name, sm in files]
+        bams = [
+            write_sam(tmp_path / name, READS, extra=[f"@RG\tID:1\tSM:{sm}"]) for name, sm in files
+        ]
         return count(vcf, bams, **options).samples
 
     assert names(("a.sam", "007"), ("b.sam", "NA")) == ["007", "NA"]
     assert names(("a.x.sam", "patient"), ("b.x.sam", "patient")) == ["a.x", "b.x"]
-    assert names(("one/t.sam", "patient"), ("two/t.sam", "patient")) == ["one/t", "two/t"]
+    assert names(("one/t.sam", "patient"), ("two/t.sam", "patient")) == ["one", "two"]
     assert names(("a.sam", "x"), ("b.sam", "y"), samples=["early", "late"]) == ["early", "late"]
     assert count(vcf, {"late": tmp_path / "a.sam"}).samples == ["late"]
 
@@ -145,7 +156,7 @@ def test_without_pysam_the_message_names_the_extra(vcf, bam, monkeypatch):
 
 def test_the_reference_of_a_cram_file_is_found_or_explained(tmp_path, vcf):
     cram = write_cram(tmp_path / "t.cram", READS)
-    with pytest.raises(ValueError, match="--reference"):
+    with pytest.raises(ValueError, match="reference="):
         count(vcf, cram)
     with pytest.raises(ValueError, match="other.fa is not the reference"):
         count(vcf, cram, reference=write_fasta(tmp_path / "other.fa", base="G"))
@@ -203,7 +214,9 @@ def test_a_local_folder_of_references_is_still_used(tmp_path, vcf, monkeypatch):
     assert count(vcf, cram).counts.tolist() == COUNTS
 
 
-def test_progress_is_shown_and_an_interrupt_leaves_nothing_behind(tmp_path, vcf, monkeypatch, capsys):
+def test_progress_is_shown_and_an_interrupt_leaves_nothing_behind(
+    tmp_path, vcf, monkeypatch, capsys
+):
     def interrupt(*_):
         raise KeyboardInterrupt
 
