@@ -211,35 +211,44 @@ def _prepare(
     return model, Ladder(rows, log_w, np.log(rho), np.zeros(n_rungs), np.arange(n_rungs))
 
 
-def tree_probabilities(
-    counts: Integers,  # samples x pairs x 8
-    trees: list[Tree],
-    settings: Settings,
-    n_iterations: int,  # tree proposals that count
-    n_warmup: int,  # sweeps of every tree's ladder before them
-    hot: tuple[float, ...],  # the powers of the tempered companions
-) -> Floats:
-    "The share of its time that one chain spends in each of `trees`."
-    rng = np.random.default_rng(settings.seed)
-    chains = [_prepare(counts, tree, settings, 1 + len(hot), rng) for tree in trees]
-    powers = np.array([settings.b, *hot])
-    for model, ladder in chains:
-        for _ in range(n_warmup):
-            _update_ladder(model, ladder, powers, rng)
+class Chain:
+    "One chain over trees, with a ladder of tempered companions for each tree."
 
-    log_prior = log_tree_prior(trees, settings.alpha, settings.beta, settings.c_min, settings.c_max)
+    def __init__(
+        self,
+        counts: Integers,  # samples x pairs x 8
+        trees: list[Tree],
+        settings: Settings,
+        hot: tuple[float, ...],  # the powers of the companions
+    ) -> None:
+        self.rng = np.random.default_rng(settings.seed)
+        self.ladders = [_prepare(counts, tree, settings, 1 + len(hot), self.rng) for tree in trees]
+        self.powers = np.array([settings.b, *hot])
+        sizes = settings.c_min, settings.c_max
+        self.log_prior = log_tree_prior(trees, settings.alpha, settings.beta, *sizes)
+        self.current = 0
 
-    def score(tree: int) -> float:
-        ladder = chains[tree][1]
-        return log_prior[tree] + (1 - settings.b) * ladder.log_likelihood[ladder.order[0]]
+    def _score(self, tree: int) -> float:
+        ladder = self.ladders[tree][1]
+        return self.log_prior[tree] + (1 - self.powers[0]) * ladder.log_likelihood[ladder.order[0]]
 
-    visits = np.zeros(len(trees))
-    current = max(range(len(trees)), key=score)
-    for _ in range(n_iterations):
-        proposed = (current + rng.integers(1, len(trees))) % len(trees)
-        _sweep(*chains[current], 0, 1.0, rng)
-        _update_ladder(*chains[proposed], powers, rng)
-        if -rng.standard_exponential() < score(proposed) - score(current):
-            current = proposed
-        visits[current] += 1
-    return visits / n_iterations
+    def warm_up(self, n_sweeps: int) -> None:
+        "Train every tree, and start from the one that then tests best."
+        for model, ladder in self.ladders:
+            for _ in range(n_sweeps):
+                _update_ladder(model, ladder, self.powers, self.rng)
+        self.current = max(range(len(self.ladders)), key=self._score)
+
+    def tree_probabilities(self, n_proposals: int, tempered: bool = True) -> Floats:
+        "The share of the next `n_proposals` iterations that is spent in each tree."
+        n_trees, rng = len(self.ladders), self.rng
+        powers = self.powers if tempered else self.powers[:1]
+        visits = np.zeros(n_trees)
+        for _ in range(n_proposals):
+            proposed = (self.current + rng.integers(1, n_trees)) % n_trees
+            _sweep(*self.ladders[self.current], 0, 1.0, rng)
+            _update_ladder(*self.ladders[proposed], powers, rng)
+            if -rng.standard_exponential() < self._score(proposed) - self._score(self.current):
+                self.current = proposed
+            visits[self.current] += 1
+        return visits / n_proposals

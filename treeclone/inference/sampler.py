@@ -122,12 +122,12 @@ def update_genotypes(state: State, target: Target, power: ArrayLike, rng: Genera
         rows[..., pair] = (cumulative <= dart[..., None]).sum(axis=-1)
     return state._replace(rows=rows)
 
-# %% ../../nbs/03_sampler.ipynb #41096c5b
+# %% ../../nbs/03_sampler.ipynb #0d02a8cb
 def accept(log_ratio: Floats, rng: Generator) -> NDArray[np.bool_]:
     "True with probability min(1, exp(log_ratio))."
     return -rng.standard_exponential(np.shape(log_ratio)) < log_ratio
 
-
+# %% ../../nbs/03_sampler.ipynb #d8f8eaff
 def nudge(shortest: ArrayLike, longest: float, shape: tuple[int, ...], rng: Generator) -> Floats:
     "Normal steps whose scale is itself random, so that some suit a sharp peak and some a plain."
     scale = np.asarray(shortest) * np.divide(longest, shortest) ** rng.random(shape)
