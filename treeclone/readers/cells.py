@@ -82,7 +82,7 @@ def as_count(
         )
     return value
 
-# %% ../../nbs/readers/cells.ipynb #a5f771c6
+# %% ../../nbs/readers/cells.ipynb #e4f9f13c
 @dataclass
 class Table:
     "The columns that a reader asked for, under the reader's names for them."
@@ -111,7 +111,7 @@ class Table:
         place = f"{self.origin}, {self.line_word} {self.lines[row]}"
         return f"{place} ({', '.join(names)})" if names else place
 
-    def refuse(self, bad: NDArray[np.bool_], column: str, why: str) -> None:
+    def refuse(self, bad: NDArray[np.bool_] | np.bool_, column: str, why: str) -> None:
         "Raise an error about the first row that is `bad`, if there is one."
         if bad.any():
             row = int(bad.argmax())

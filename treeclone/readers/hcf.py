@@ -20,7 +20,7 @@ from .decoding import USE_COUNT, readable, text_lines
 from .loci import contig_key
 from .reading import Reading, count_rows
 
-# %% ../../nbs/readers/hcf.ipynb #1ef55192
+# %% ../../nbs/readers/hcf.ipynb #fb6815bc
 THIRD_ALLELE = "reads dropped, a third allele"
 Site = tuple[str, int]
 
@@ -54,7 +54,8 @@ def _parse_block(fields: list[str], line: int, path: Path) -> _Block:
 
 
 def _parse(path: Path, encoding: str | None) -> tuple[str, list[_Block]]:
-    sample, blocks = "", []
+    sample = ""
+    blocks: list[_Block] = []
     for number, line in enumerate(text_lines(path, encoding), start=1):
         line = line.replace('"', "").strip()
         if named := re.match(r"#+CHROM\s.*DataForSample=(.*)", line):

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['SegmentSource', 'SEGMENTS', 'segments_by_sample', 'copies_at']
 
-# %% ../../nbs/readers/segments.ipynb #99aef6af
+# %% ../../nbs/readers/segments.ipynb #21d66047
 import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,8 +30,8 @@ from treeclone.readers.layouts import (
 from .loci import Copies, contig_key, copy_states, numbered_sex_chromosomes
 from .tables import Source, read_table
 
-# %% ../../nbs/readers/segments.ipynb #e530dc48
-SegmentSource = Source | Sequence[Source] | Mapping[str, Source]
+# %% ../../nbs/readers/segments.ipynb #87208e86
+SegmentSource: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 SEGMENTS = Layout(
     "segment file",

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Source', 'MAX_ROWS_ABOVE_HEADER', 'MAX_WORKBOOK_BYTES', 'is_workbook', 'read_table']
 
-# %% ../../nbs/readers/tables.ipynb #7514f1e1
+# %% ../../nbs/readers/tables.ipynb #c156d4c2
 import csv
 import re
 import warnings
@@ -16,7 +16,7 @@ from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 from sys import intern
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,8 @@ from .cells import Table, as_text
 from .decoding import TABLE_LIMIT, check_is_file, check_size, text_lines
 from .layouts import HeaderSearch, Layout, UnknownTableError
 
-# %% ../../nbs/readers/tables.ipynb #896ee598
-Source = str | PathLike[str] | pd.DataFrame
+# %% ../../nbs/readers/tables.ipynb #ff4a8335
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 MAX_ROWS_ABOVE_HEADER = 500
 MAX_WORKBOOK_BYTES = 500_000_000
 _TOTALS = re.compile(r"((grand )?totals?|sum):?( [\d., ]+)?", re.IGNORECASE)
@@ -85,7 +85,8 @@ def _collect(
             "To leave a row out, delete it.",
             stacklevel=2,
         )
-    if _TOTALS.fullmatch(" ".join(filter(None, map(as_text, last)))) and cells.count(last[0]) < 2:
+    named = all(column in places and as_text(last[places[column]]) for column in ("sample", "pair"))
+    if not named and _TOTALS.fullmatch(" ".join(filter(None, map(as_text, last)))):
         warnings.warn(f"{origin}: skipped the row of totals, line {lines.pop()}.", stacklevel=2)
         del cells[-len(places) :]
     columns = np.array(cells, dtype=object).reshape(-1, len(places)).T

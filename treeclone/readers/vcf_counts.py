@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['MAX_SNVS', 'MAX_NORMAL_SHARE', 'MIN_GERMLINE_SHARE', 'warn_if_not_somatic', 'read_vcf']
 
-# %% ../../nbs/readers/vcf_counts.ipynb #5520a171
+# %% ../../nbs/readers/vcf_counts.ipynb #db09e915
 import re
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,40 +26,41 @@ from treeclone.readers.reading import (
 )
 from .vcf import Variant, Vcf, sample_field
 
-# %% ../../nbs/readers/vcf_counts.ipynb #2ab11980
-MAX_SNVS = 2_000_000
-_NO_DATA = (np.nan, np.nan)
+# %% ../../nbs/readers/vcf_counts.ipynb #f506a84d
+MAX_SNVS = 1_000_000
 
 
-def _written_reads(variant: Variant, given: dict[str, str]) -> tuple[list[str], list[str]]:
-    "The numbers that add up to the reference reads and to the variant reads."
+def _conventions(variant: Variant, cell: str) -> Iterator[tuple[list[str], list[str]]]:
+    "By each caller's convention, the numbers that add up to the reference and the variant reads."
     ref, alt, allele = variant.ref, variant.alt, variant.allele
-    depths = given.get("AD", "").split(",")
-    if len(depths) > allele:  # Mutect2, MuTect, VarDict and most others
-        return [depths[0]], [depths[allele]]
-    if f"{ref}U" in given:  # Strelka: the first tier
-        return given[f"{ref}U"].split(",")[:1], given.get(f"{alt}U", "").split(",")[:1]
-    if "RD" in given:  # VarScan; VarDict by strand. Either counts one variant allele, GT's
-        mine = "," not in variant.fields[4] or str(allele) in re.split("[/|]", given.get("GT", ""))
-        return given["RD"].split(","), [given.get("VD", depths[0])] * mine
-    if "RO" in given:  # FreeBayes
-        return [given["RO"]], given.get("AO", "").split(",")[allele - 1 : allele]
-    if f"F{ref}Z" in given:  # CaVEMan, by strand
-        return [given.get(f"{s}{ref}Z", "") for s in "FR"], [
-            given.get(f"{s}{alt}Z", "") for s in "FR"
-        ]
-    if len(by_base := given.get("BCOUNT", "").split(",")) == 4:  # SomaticSniper
-        return [by_base["ACGT".index(ref)]], [by_base["ACGT".index(alt)]]
-    return [], []
+    given = dict(zip(variant.fields[8].split(":"), cell.split(":"), strict=False))
+
+    def values(key: str) -> list[str]:
+        return given.get(key, ".").split(",")
+
+    depths = values("AD")
+    yield depths[:1], depths[allele : allele + 1]  # Mutect2, MuTect, VarDict and most others
+    yield values(f"{ref}U")[:1], values(f"{alt}U")[:1]  # Strelka: the first tier
+    yield values("RO"), values("AO")[allele - 1 : allele]  # FreeBayes
+    forward, reverse = ([given.get(f"{way}{base}Z", ".") for base in (ref, alt)] for way in "FR")
+    yield [forward[0], reverse[0]], [forward[1], reverse[1]]  # CaVEMan
+    if len(by_base := values("BCOUNT")) == 4:  # SomaticSniper
+        yield [by_base["ACGT".index(ref)]], [by_base["ACGT".index(alt)]]
+    # The rest count a single variant allele, which is the genotype's.
+    if "," not in variant.fields[4] or str(allele) in re.split("[/|]", given.get("GT", "")):
+        yield values("RD"), values("VD")  # VarDict, whose RD is by strand
+        yield values("RD"), depths[-1:]  # VarScan
+        yield values("DP4")[:2], values("DP4")[2:]
+        if depths[:-1] == ["."] and depths[1].isdecimal() and given.get("DP", "").isdecimal():
+            yield [str(int(given["DP"]) - int(depths[1]))], depths[1:]  # made from a MAF
 
 
 def _reads(variant: Variant, cell: str) -> tuple[float, float]:
-    "Reference and variant reads in one sample."
-    values = zip(variant.fields[8].split(":"), cell.split(":"), strict=False)
-    ref, alt = _written_reads(variant, {key: value for key, value in values if value.strip(".,")})
-    if not ref or not alt or {"", "."} & {*ref, *alt}:
-        return _NO_DATA
-    return sum(map(float, ref)), sum(map(float, alt))
+    "Reference and variant reads in one sample; NaN if it has no counts."
+    for ref, alt in _conventions(variant, cell):
+        if ref and alt and {"", "."}.isdisjoint(ref + alt):
+            return sum(map(float, ref)), sum(map(float, alt))
+    return np.nan, np.nan
 
 
 def _passing_snvs(vcf: Vcf) -> tuple[list[Variant], NDArray[np.float64], Counter[str]]:
