@@ -12,7 +12,7 @@ _numbers = count()
 def write_sam(path, reads, contigs=("chr1",), length=LENGTH, extra=()):
     header = [f"@SQ\tSN:{contig}\tLN:{length}" for contig in contigs]
     path.parent.mkdir(exist_ok=True)
-    path.write_text("\n".join([*header, *extra, *(read.line() for read in reads)]) + "\n")
+    path.write_text("\n".join([*extra, *header, *(read.line() for read in reads)]) + "\n")
     return path
 
 
@@ -37,10 +37,10 @@ def write_fasta(path, contig="chr1", base="A"):
     return path
 
 
-def write_cram(path, reads, named_in_header=None):
+def write_cram(path, reads, named_in_header=None, **header_lines):
     """A CRAM file whose reference is gone once it is written."""
     fasta = write_fasta(path.with_suffix(".fa"))
-    bam = write_bam(path.with_suffix(".bam"), reads)
+    bam = write_bam(path.with_suffix(".bam"), reads, **header_lines)
     with (
         pysam.AlignmentFile(bam) as source,
         pysam.AlignmentFile(path, "wc", template=source, reference_filename=str(fasta)) as out,

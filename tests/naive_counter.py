@@ -1,4 +1,4 @@
-"""Random awkward reads, and a pair counter too simple to be wrong. Shares no code with treeclone."""
+"""Random awkward reads, and a pair counter too simple to be wrong. It uses none of treeclone."""
 
 import re
 from collections import Counter, defaultdict

@@ -11,6 +11,7 @@ from alignment_files import molecules, write_bam, write_sam, write_vcf
 from naive_counter import READ_TYPES, Read, bases_by_fragment, expected_table, random_reads
 
 import treeclone as tc
+from treeclone.readers.pair_table import write_counts
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -241,3 +242,60 @@ def test_memory_follows_the_depth_and_not_the_number_of_reads(tmp_path):
 
     # Keeping the 10,800 further fragments would take over 3 MB.
     assert peak(range(100, 45_100, 1500)) - peak(range(100, 4600, 1500)) < 500_000
+
+
+def test_a_swap_is_noticed_when_the_tumour_is_too_impure_to_look_germline(tmp_path):
+    tumour = write_bam(tmp_path / "t.bam", molecules(4, {100: "C"}) + molecules(60, {100: "A"}))
+    normal = write_bam(tmp_path / "n.bam", molecules(20, {100: "A"}))
+    with pytest.warns(UserWarning, match="swapped"):
+        count(write_vcf(tmp_path / "calls.vcf", [100]), normal, normal=tumour)
+
+
+def test_a_germline_partner_is_reached_through_a_mate(tmp_path):
+    def pairs(n, first, second):
+        ends = [(100, first, 65, 3000), (3000, second, 129, 100)]
+        return [
+            Read(f"{first}{second}{number}", at, "2M", f"A{base}", "II", flag, mate_start=mate)
+            for number in range(n)
+            for at, base, flag, mate in ends
+        ]
+
+    normal = pairs(10, "A", "A") + pairs(10, "A", "C")
+    files = (
+        write_vcf(tmp_path / "calls.vcf", [101]),
+        write_bam(tmp_path / "t.bam", normal + pairs(6, "C", "A")),
+    )
+    options = {"normal": write_bam(tmp_path / "n.bam", normal)}
+    data = count(*files, germline=write_vcf(tmp_path / "g.vcf", [3001, 40_000]), **options)
+    assert rows(data) == {"chr1:101-3001": {"00": 10, "01": 10, "10": 6}}
+    with pytest.raises(ValueError, match="NC_000001"):
+        count(*files, germline=write_vcf(tmp_path / "g.vcf", [3001], "NC_000001"), **options)
+
+
+def test_the_table_has_a_germline_column_just_when_a_normal_was_counted(tmp_path):
+    files = (
+        write_vcf(tmp_path / "calls.vcf", [100]),
+        write_bam(tmp_path / "t.bam", molecules(5, {100: "C"})),
+    )
+    normal = write_bam(tmp_path / "n.bam", molecules(20, {100: "A"}))
+    assert count(*files, normal=normal).to_frame()["germline"].tolist() == ["00|00"]
+    assert "germline" not in count(*files).to_frame()
+
+
+def test_x_is_kept_for_a_woman_and_stays_kept_in_the_written_table(tmp_path):
+    contigs = ("chr1", "chrX")
+    reads = [read for contig in contigs for read in molecules(5, {100: "C"}, contig)]
+    vcf = write_vcf(tmp_path / "calls.vcf", [f"{contig} 100 . A C . PASS ." for contig in contigs])
+    bam = write_bam(tmp_path / "t.bam", reads, contigs)
+    assert count(vcf, bam).pairs == ["chr1:100"]
+    write_counts(count(vcf, bam, sex="female"), tmp_path / "counts.tsv")
+    assert tc.read_counts(tmp_path / "counts.tsv").pairs == ["chr1:100", "chrX:100"]
+
+
+def test_reads_over_several_windows_count_once(tmp_path):
+    positions = [*range(100, 350), 9000, 20_000]
+    data = count(
+        write_vcf(tmp_path / "calls.vcf", positions),
+        write_bam(tmp_path / "t.bam", molecules(3, dict.fromkeys(positions, "C"))),
+    )
+    assert list(rows(data).values()) == [{"11": 3}] * 126

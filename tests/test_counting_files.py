@@ -1,6 +1,7 @@
 """The pair counter on files as they come: mended where that is safe, explained where not."""
 
 import gzip
+import json
 import os
 import sys
 import tempfile
@@ -229,3 +230,105 @@ def test_progress_is_shown_and_an_interrupt_leaves_nothing_behind(
     with pytest.raises(KeyboardInterrupt):
         count(vcf, sam)
     assert list(scratch.iterdir()) == []
+
+
+SORTED = ["@HD\tVN:1.6\tSO:coordinate"]
+
+
+@pytest.mark.parametrize("form", ["bam", "cram", "damaged index", "sorted in name only"])
+def test_a_missing_index_is_made_without_sorting_where_that_works(tmp_path, vcf, form, capsys):
+    if form == "cram":
+        path = write_cram(tmp_path / "t.cram", READS, extra=SORTED)
+    else:
+        reads = READS if form == "sorted in name only" else READS[::-1]
+        path = write_bam(tmp_path / "t.bam", reads, index=False, extra=SORTED)
+    if form == "damaged index":
+        (tmp_path / "t.bam.bai").write_text("not an index")
+    reference = write_fasta(tmp_path / "genome.fa")
+    before = sorted(tmp_path.iterdir())
+    assert tc.count_pairs(vcf, path, reference=reference).counts.tolist() == COUNTS
+    said = capsys.readouterr().err
+    assert "no up-to-date index" in said and ("sorting" in said) == (form == "sorted in name only")
+    assert sorted(tmp_path.iterdir()) == before
+
+
+def test_an_index_is_found_by_its_short_name_and_through_a_link(tmp_path, vcf, bam, capsys):
+    (tmp_path / "t.bam.bai").rename(tmp_path / "t.bai")
+    (link := tmp_path / "a link.bam").symlink_to(bam)
+    assert tc.count_pairs(vcf, link).counts.tolist() == COUNTS
+    assert "temporary" not in capsys.readouterr().err
+
+
+def test_damage_in_the_middle_of_an_indexed_file_is_not_read_as_fewer_reads(tmp_path, vcf, bam):
+    content = bytearray(bam.read_bytes())
+    content[-60:-50] = bytes(10)
+    bam.write_bytes(content)
+    os.utime(bam, (0, 0))
+    with pytest.raises(ValueError, match="t.bam.*damaged"):
+        count(vcf, bam)
+
+
+def test_an_indexed_cram_file_with_no_reference_or_a_wrong_one(tmp_path, vcf):
+    cram = write_cram(tmp_path / "t.cram", READS)
+    pysam.index(str(cram))
+    (tmp_path / "short.fa").write_text(">chr1\nAAAA\n")
+    for reference, message in [
+        (None, "nothing is downloaded"),
+        (write_fasta(tmp_path / "other.fa", base="G"), "other.fa is not the reference"),
+        (tmp_path / "short.fa", "4 bases"),
+        (write_fasta(tmp_path / "mouse.fa", contig="X"), "share no contig"),
+        (vcf, "not a FASTA file"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            count(vcf, cram, reference=reference)
+
+
+def test_without_a_ref_path_htslib_is_not_left_to_its_default(vcf, bam, monkeypatch):
+    def watched(*arguments, **options):
+        seen.append(os.environ.get("REF_PATH"))
+        return real(*arguments, **options)
+
+    seen, real = [], pysam.AlignmentFile
+    monkeypatch.delenv("REF_PATH")
+    monkeypatch.setattr(pysam, "AlignmentFile", watched)
+    count(vcf, bam)
+    assert set(seen) == {os.devnull} and "REF_PATH" not in os.environ
+
+
+def test_a_ticket_for_remote_reads_is_not_followed(tmp_path, vcf, server):
+    url, requests = server
+    ticket = tmp_path / "ticket.bam"
+    ticket.write_text(json.dumps({"htsget": {"format": "BAM", "urls": [{"url": f"{url}/t.bam"}]}}))
+    with pytest.raises(ValueError, match="not a BAM"):
+        count(vcf, ticket)
+    assert requests == []
+
+
+def test_a_contig_that_the_reads_lack_costs_only_its_own_snvs(tmp_path):
+    # The mitochondrion of hg19 is not that of GRCh37, though all other contigs are the same.
+    bam = write_bam(tmp_path / "t.bam", READS + molecules(3, {900: "C"}), ("chr1", "chrM"))
+    records = [100, 110, 900, "MT 5 . A C . PASS .", "GL000207.1 5 . A C . PASS ."]
+    vcf = write_vcf(tmp_path / "calls.vcf", records, "1", ["##contig=<ID=MT,length=16569>"])
+    with pytest.warns(UserWarning, match=r"lacks 2 .*\(MT, GL000207.1\)"):
+        assert count(vcf, bam).pairs == ["1:100-110", "1:900"]
+
+
+def test_doubtful_calls_get_a_warning(tmp_path, bam):
+    with pytest.warns(UserWarning, match="3 of 4 SNVs have no usable reads"):
+        count(write_vcf(tmp_path / "calls.vcf", [100, 1000, 2000, 3000]), bam)
+    unfiltered = write_vcf(tmp_path / "calls.vcf", [100], header=["##filtering_status=Warning"])
+    with pytest.warns(UserWarning, match="FilterMutectCalls"):
+        count(unfiltered, bam)
+
+
+def test_bad_options_are_refused_before_any_read_is_counted(tmp_path, vcf, bam, monkeypatch):
+    monkeypatch.setattr("treeclone.counting.alignments.Alignments.open", None)
+    (segments := tmp_path / "cn.tsv").write_text("chrom\tstart\tend\tlog2\n1\t1\t900\t0.1\n")
+    other = write_bam(tmp_path / "u.bam", READS)
+    for options, message in [
+        ({"segments": segments}, "absolute copy number"),
+        ({"sex": "F"}, "sex"),
+        ({"samples": ["a", "a"]}, "more than once"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            count(vcf, [bam, other], **options)

@@ -48,7 +48,7 @@ def _windows(positions: Sequence[int]) -> Iterator[list[int]]:
     if window:
         yield window
 
-# %% ../../nbs/counting/alignments.ipynb #c36fe8cc
+# %% ../../nbs/counting/alignments.ipynb #6d23d3d2
 class Alignments:
     "A file's header, and after `open` its reads."
 
@@ -101,8 +101,9 @@ class Alignments:
         say(f"{self.path} is not sorted and indexed; sorting a temporary copy")
         copy = folder / "reads.bam"
         options: list[str | Path] = ["-m", "256M", "-l", "1", "--no-PG", "--write-index"]
+        options += ["--reference", link] if link else []
         try:
-            samtools("sort", *options, *(["--reference", link] if link else []), "-o", copy, path)
+            samtools("sort", *options, "-o", copy, path)
             self._open(copy, folder / "reads.bam.csi", None)
         except OSError as error:
             raise self._unreadable(error) from None

@@ -1,0 +1,112 @@
+"""Time `treeclone count` on one simulated sample. The target is 10 s for 1,000 SNVs at depth 200.
+
+The reads are 2 x 150 bases and lie around the SNVs, as in an exome or a panel. `--flank 10000`
+covers the genome without gaps; its files are 23 times as large, so lower `--snvs` with it.
+Each time is that of the whole command, start-up included.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pysam
+from simulated_reads import CONTIGS, MAX_INSERT, PROPORTIONS, SPACING, Patient
+
+import treeclone as tc
+
+
+def write_fasta(patient: Patient, path: Path) -> Path:
+    with path.open("w") as fasta:
+        for contig in CONTIGS:
+            bases = bytearray(b"N" * patient.length)
+            for locus in (locus for locus in patient.loci if locus.contig == contig):
+                end = locus.start + len(locus.sequence)
+                bases[locus.start : end] = bytes(b"ACGT"[base] for base in locus.sequence)
+            fasta.write(f">{contig}\n{bases.decode()}\n")
+    pysam.faidx(str(path))
+    return path
+
+
+def write_cases(patient: Patient, folder: Path, depth: float) -> dict[str, list[str | Path]]:
+    "The options of each case. All count the same tumour reads."
+    bam = patient.write_bam(folder / "tumour.bam", PROPORTIONS["primary"], depth)
+    normal = patient.write_bam(folder / "normal.bam", [1], depth / 5)
+    germline = patient.write_vcf(folder / "germline.vcf", germline=True)
+    fasta, cram = write_fasta(patient, folder / "genome.fa"), folder / "tumour.cram"
+    pysam.view("-C", "-T", str(fasta), "-o", str(cram), str(bam), catch_stdout=False)
+    pysam.index(str(cram))
+    os.link(bam, folder / "bare.bam")
+    return {
+        "BAM": ["--bam", bam],
+        "CRAM": ["--bam", cram, "--reference", fasta],
+        "BAM without an index": ["--bam", folder / "bare.bam"],
+        "BAM, a normal and germline calls": [
+            "--bam",
+            bam,
+            "--normal",
+            normal,
+            "--germline",
+            germline,
+        ],
+    }
+
+
+# A child's peak memory starts from its parent's, so a small parent is put in between.
+MEASURED = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "treeclone", *sys.argv[1:]], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def measure(arguments: list[str | Path]) -> tuple[float, float]:
+    "Seconds, and the peak memory in MB."
+    start = time.perf_counter()
+    peak = int(subprocess.check_output([sys.executable, "-c", MEASURED, *arguments]))
+    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--snvs", type=int, default=1000)
+    parser.add_argument("--depth", type=float, default=200)
+    parser.add_argument("--flank", type=int, default=MAX_INSERT)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    if not MAX_INSERT <= options.flank <= SPACING // 2:
+        parser.error(f"--flank must be from {MAX_INSERT} to {SPACING // 2}")
+    n_pairs, n_with_germline = options.snvs // 10, options.snvs // 4
+    n_lone = options.snvs - 2 * n_pairs - n_with_germline
+    patient = Patient(n_pairs, n_with_germline, n_lone, options.seed, flank=options.flank)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        print("Simulating the reads", file=sys.stderr)
+        cases = write_cases(patient, folder, options.depth)
+        vcf, table = patient.write_vcf(folder / "somatic.vcf"), folder / "counts.tsv"
+        with pysam.AlignmentFile(str(folder / "tumour.bam")) as bam:
+            print(
+                f"{options.snvs:,} simulated SNVs, depth {options.depth:g}: {bam.mapped:,} reads\n"
+            )
+        print("| Input | Median s | Peak MB | Rows | Pairs | Fragments per row |")
+        print("|---|---|---|---|---|---|")
+        for name, files in cases.items():
+            command = ["count", "--vcf", vcf, *files, "-o", table, "--overwrite", "--quiet"]
+            seconds, peaks = zip(*(measure(command) for _ in range(options.repeats)), strict=True)
+            data = tc.read_counts(table)
+            print(
+                f"| {name} | {statistics.median(seconds):.1f} | {max(peaks):.0f} | "
+                f"{len(data.pairs)} | {sum('-' in pair for pair in data.pairs)} | "
+                f"{data.depth.mean():.0f} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
