@@ -15,21 +15,9 @@ import time
 from pathlib import Path
 
 import pysam
-from simulated_reads import CONTIGS, MAX_INSERT, PROPORTIONS, SPACING, Patient
+from simulated_reads import MAX_INSERT, PROPORTIONS, SPACING, Patient
 
 import treeclone as tc
-
-
-def write_fasta(patient: Patient, path: Path) -> Path:
-    with path.open("w") as fasta:
-        for contig in CONTIGS:
-            bases = bytearray(b"N" * patient.length)
-            for locus in (locus for locus in patient.loci if locus.contig == contig):
-                end = locus.start + len(locus.sequence)
-                bases[locus.start : end] = bytes(b"ACGT"[base] for base in locus.sequence)
-            fasta.write(f">{contig}\n{bases.decode()}\n")
-    pysam.faidx(str(path))
-    return path
 
 
 def write_cases(patient: Patient, folder: Path, depth: float) -> dict[str, list[str | Path]]:
@@ -37,9 +25,8 @@ def write_cases(patient: Patient, folder: Path, depth: float) -> dict[str, list[
     bam = patient.write_bam(folder / "tumour.bam", PROPORTIONS["primary"], depth)
     normal = patient.write_bam(folder / "normal.bam", [1], depth / 5)
     germline = patient.write_vcf(folder / "germline.vcf", germline=True)
-    fasta, cram = write_fasta(patient, folder / "genome.fa"), folder / "tumour.cram"
-    pysam.view("-C", "-T", str(fasta), "-o", str(cram), str(bam), catch_stdout=False)
-    pysam.index(str(cram))
+    fasta = patient.write_fasta(folder / "genome.fa")
+    cram = patient.write_cram(bam, fasta)
     os.link(bam, folder / "bare.bam")
     return {
         "BAM": ["--bam", bam],

@@ -129,6 +129,27 @@ class Patient:
         pysam.index(str(path))
         return path
 
+    def write_fasta(self, path: Path) -> Path:
+        "The reference genome, which is N away from the loci."
+        genome = {contig: np.full(self.length, ord("N"), np.uint8) for contig in CONTIGS}
+        for contig, start, sequence, _ in self.loci:
+            genome[contig][start : start + len(sequence)] = BASES[sequence]
+        path.write_text(
+            "".join(f">{c}\n{bases.tobytes().decode()}\n" for c, bases in genome.items())
+        )
+        pysam.faidx(str(path))
+        return path
+
+    @staticmethod
+    def write_cram(bam: Path, fasta: Path, *options: str) -> Path:
+        "An indexed CRAM copy of `bam`, beside it."
+        cram, form = bam.with_suffix(".cram"), ",".join(["cram", *options])
+        pysam.view(
+            "-O", form, "-T", str(fasta.absolute()), "-o", str(cram), str(bam), catch_stdout=False
+        )
+        pysam.index(str(cram))
+        return cram
+
     def write_vcf(self, path: Path, germline: bool = False) -> Path:
         "The somatic SNVs, or the germline ones."
         lines = ["##fileformat=VCFv4.2", f"##source=simulated (seed {self.seed})"]

@@ -101,7 +101,7 @@ def test_what_is_left_out_is_tallied_by_reason(tmp_path):
     data = count(vcf, write_bam(tmp_path / "t.bam", reads))
     assert rows(data) == {"chr1:100-110": {"11": 1, "-1": 8}}
     reasons = ["duplicate", "secondary", "supplementary", "quality control", "mapping quality"]
-    reasons += ["third allele", "bases with quality", "disagree", "no stored", "no usable reads"]
+    reasons += ["third allele", "base quality", "disagree", "no stored", "no usable reads"]
     assert [tally(data, words) for words in reasons] == [2, 3, 4, 5, 6, 7, 8, 1, 1, 1]
     assert sum(data.dropped.values()) == 38 + 2  # and the two records that are not passing SNVs
 
@@ -154,7 +154,7 @@ def test_partners_are_somatic_then_heterozygous_then_homozygous(tmp_path):
     assert data.samples == ["t"]
     assert data.pairs == ["chr1:100-130", "chr1:1000-1030"]
     assert data.germline == ["00|00", "00|01"]
-    assert tally(data, "germline sites in no pair") == 4
+    assert tally(data, "germline and in no pair") == 4
 
 
 @pytest.mark.parametrize("source", ["germline VCF", "SS=1", "germline filter"])

@@ -5,12 +5,14 @@
 # %% auto #0
 __all__ = ['alignment_format', 'Alignments', 'sample_names', 'check_header']
 
-# %% ../../nbs/counting/alignments.ipynb #67a08f89
+# %% ../../nbs/counting/alignments.ipynb #b8f9fc0c
 import gzip
 import re
 import tempfile
 import warnings
 import zlib
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -21,9 +23,10 @@ from .sites import Contig
 from ..readers.loci import contig_key
 from ..readers.samples import names_from_paths
 
-# %% ../../nbs/counting/alignments.ipynb #82ff3d5d
+# %% ../../nbs/counting/alignments.ipynb #ab8f4534
 _STARTS = {"BAM": rb"BAM\x01", "CRAM": rb"CRAM", "SAM": rb"@(HD|SQ|RG|PG|CO)\t"}
 _INDEX_ENDINGS = {"BAM": (".csi", ".bai"), "CRAM": (".crai",), "SAM": ()}
+_NO_TAGS = ["required_fields=0x7ff", "decode_md=0"]  # decode only the 11 fixed fields of SAM
 _SHORT_GAP = 4_000  # reading through a gap this short is cheaper than a new look-up
 _SITES_PER_WINDOW = 100  # so that progress shows where sites are dense
 
@@ -37,18 +40,31 @@ def alignment_format(path: Path) -> str | None:
             start = unpacked.read(4)
     return next((name for name, magic in _STARTS.items() if re.match(magic, start)), None)
 
+# %% ../../nbs/counting/alignments.ipynb #13bdd754
+def _slice_starts(index: Path) -> dict[int, list[int]]:
+    "For each contig's number, where the slices of a CRAM file start."
+    starts = defaultdict(list)
+    with gzip.open(index) as lines:
+        for line in lines:
+            contig, start = line.split()[:2]
+            starts[int(contig)].append(int(start))
+    return {contig: sorted(own) for contig, own in starts.items()}
 
-def _windows(positions: Sequence[int]) -> Iterator[list[int]]:
+
+def _windows(positions: Sequence[int], slices: Sequence[int]) -> Iterator[list[int]]:
+    def near(left: int, right: int) -> bool:
+        return right - left <= _SHORT_GAP or 0 < bisect(slices, left) == bisect(slices, right)
+
     window: list[int] = []
     for position in positions:
-        if window and (position - window[-1] > _SHORT_GAP or len(window) == _SITES_PER_WINDOW):
+        if window and (len(window) == _SITES_PER_WINDOW or not near(window[-1], position)):
             yield window
             window = []
         window.append(position)
     if window:
         yield window
 
-# %% ../../nbs/counting/alignments.ipynb #6d23d3d2
+# %% ../../nbs/counting/alignments.ipynb #829e59e3
 class Alignments:
     "A file's header, and after `open` its reads."
 
@@ -72,6 +88,7 @@ class Alignments:
         self.samples = self._in_header("RG", "SM")
         self._reference: Reference | None = None
         self._file: Any = None
+        self._slices: dict[int, list[int]] = {}
 
     def _in_header(self, line: str, tag: str) -> list[str]:
         values = re.findall(rf"^@{line}.*\t{tag}:([^\t\r\n]+)", self._header, re.MULTILINE)
@@ -90,7 +107,7 @@ class Alignments:
         if reference and self.format == "CRAM":
             self._reference, link = reference, reference.link_for(self.path, self.lengths, folder)
         if index := current_index(path, _INDEX_ENDINGS[self.format]):
-            with suppress(OSError):
+            with suppress(OSError, EOFError, ValueError, zlib.error):  # a damaged index
                 return self._open(path, index, link)
         if self.format != "SAM" and self._in_header("HD", "SO") == ["coordinate"]:
             say(f"{self.path} has no up-to-date index; making a temporary one")
@@ -109,9 +126,14 @@ class Alignments:
             raise self._unreadable(error) from None
 
     def _open(self, path: Path, index: Path, reference: Path | None) -> None:
+        self.close()
         self._file = import_pysam().AlignmentFile(
-            str(path), index_filename=str(index), reference_filename=reference and str(reference)
+            str(path),
+            index_filename=str(index),
+            reference_filename=reference and str(reference),
+            format_options=_NO_TAGS if self.format == "CRAM" else None,
         )
+        self._slices = _slice_starts(index) if index.suffix == ".crai" else {}
 
     def close(self) -> None:
         "Let go of the file."
@@ -155,7 +177,8 @@ class Alignments:
     ) -> Iterator[Any]:
         "Once each and in order, the reads over `positions`. `advance` is told of the sites passed."
         name, done = self.name_of(contig), 0
-        for window in _windows(positions):
+        slices = self._slices.get(self._file.get_tid(name), []) if name else []
+        for window in _windows(positions, slices):
             try:
                 for read in (
                     self._file.fetch(name, max(window[0] - 1, 0), window[-1]) if name else ()

@@ -78,7 +78,7 @@ def _try_masking(names: list[str], segments: SegmentSource | None, sex: str | No
             ReadCounts(np.zeros((len(names), 1, 8)), names, ["1:1"]), segments, sex=sex
         )
 
-# %% ../../nbs/counting/count.ipynb #07871374
+# %% ../../nbs/counting/count.ipynb #b3c2c001
 def _open_all(
     files: Sequence[Alignments], fasta: Path | None, scratch: Path, progress: bool
 ) -> None:
@@ -106,6 +106,7 @@ def _add_partners(
     with _bar("Finding germline partners", contigs, len(tumours), progress) as bar:
         reach = {key: blocks_in_reach(tumours, one, bar.update) for key, one in contigs.items()}
         for vcf, all_germline in vcfs.items():
+            bar.set_postfix_str(f"reading {vcf.path.name}")
             add_germline_sites(contigs, vcf, reach, all_germline)
 
 

@@ -12,16 +12,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-# %% ../../nbs/counting/fragments.ipynb #947732b5
+# %% ../../nbs/counting/fragments.ipynb #fcfebb81
 MAX_MATE_DISTANCE = 100_000  # mates further apart are taken for separate fragments
 CONFLICT = "!"  # in place of a base: overlapping mates disagree
 _PATIENCE = 1_000  # how far to wait for a mate whose position is not recorded
 _UNMAPPED = 0x4
 _REFUSED_FLAGS = {
-    0x100: "secondary alignments left out",
-    0x800: "supplementary alignments left out",
-    0x400: "duplicate reads left out",
-    0x200: "reads that failed quality control left out",
+    0x100: "reads dropped, secondary alignments",
+    0x800: "reads dropped, supplementary alignments",
+    0x400: "reads dropped, duplicates",
+    0x200: "reads dropped, failed quality control",
 }
 _ANY_REFUSED = sum(_REFUSED_FLAGS)
 _MATCHES, _READ_ONLY, _REFERENCE_ONLY = (0, 7, 8), (1, 4), (2, 3)  # CIGAR: M = X, I S, D N
@@ -43,15 +43,15 @@ class ReadFilter:
         if read.flag & _ANY_REFUSED:
             reason = next(text for flag, text in _REFUSED_FLAGS.items() if read.flag & flag)
         elif read.mapping_quality < self.min_mapping_quality:
-            reason = f"reads with mapping quality below {self.min_mapping_quality} left out"
+            reason = f"reads dropped, mapping quality below {self.min_mapping_quality}"
         elif not read.query_length:
-            reason = "reads with no stored sequence left out"
+            reason = "reads dropped, no stored sequence"
         else:
             return True
         self.left_out[reason] += 1
         return False
 
-# %% ../../nbs/counting/fragments.ipynb #c99e3a8e
+# %% ../../nbs/counting/fragments.ipynb #b30e4945
 def _offsets(read: Any, positions: Sequence[int], first: int, stop: int) -> list[tuple[int, int]]:
     "For the sites first..stop-1 that are not deleted or spliced out: (site, offset in the read)."
     found, site = [], first
@@ -81,9 +81,9 @@ def _bases(read: Any, offsets: list[tuple[int, int]], refs: str, rules: ReadFilt
     for site, offset in offsets:
         base = refs[site] if sequence[offset] == "=" else sequence[offset]
         if qualities is not None and qualities[offset] < rules.min_base_quality:
-            rules.left_out[f"bases with quality below {rules.min_base_quality} left out"] += 1
+            rules.left_out[f"bases dropped, base quality below {rules.min_base_quality}"] += 1
         elif base not in "ACGT":
-            rules.left_out["uncalled bases (N) left out"] += 1
+            rules.left_out["bases dropped, not called (N)"] += 1
         else:
             seen[site] = base
     return seen

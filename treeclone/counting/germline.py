@@ -10,7 +10,7 @@ from collections import Counter
 from math import log
 from typing import NamedTuple
 
-# %% ../../nbs/counting/germline.ipynb #7a65fa94
+# %% ../../nbs/counting/germline.ipynb #0692a964
 _VARIANT_SHARES = (0.03, 0.5, 0.97)
 _SURE = log(100)
 
@@ -42,7 +42,7 @@ def judge(
     odds = {base: _odds_of_inheriting(base, seen) for base in "ACGT" if base != ref}
     inherited = [base for base in odds if odds[base] > _SURE]
     if len(inherited) > 1 or any(base not in alts for base in inherited):
-        return Verdict(None, reason="sites where the normal has a third allele left out")
+        return Verdict(None, reason="mutations dropped, the normal has a third allele")
     strongest = max(alts, key=odds.__getitem__)
     if inherited:
         _, one, two = _log_likelihoods(seen[strongest], seen[ref])
@@ -50,6 +50,4 @@ def judge(
             return Verdict(1 if one > two else 2)
     elif status == "somatic" or (status == "unknown" and odds[strongest] <= 0):
         return Verdict(0, sure=odds[strongest] < -_SURE)
-    return Verdict(
-        None, reason="possible germline sites that the normal's reads do not confirm left out"
-    )
+    return Verdict(None, reason="mutations dropped, may be germline by the normal's reads")

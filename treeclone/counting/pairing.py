@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 
 from .fragments import CONFLICT, Fragment
 
-# %% ../../nbs/counting/pairing.ipynb #886dcf6d
+# %% ../../nbs/counting/pairing.ipynb #9f1fc689
 SOMATIC_NEIGHBOURS = 24  # on each side; with long reads, all links would cost the square
 GERMLINE_NEIGHBOURS = 8
 
@@ -66,8 +66,8 @@ class Pileup:
         everything = both + first_only + second_only
         n_conflicts = sum(n for bases, n in everything.items() if CONFLICT in bases)
         n_others = everything.total() - sum(counts) - n_conflicts
-        left_out["fragments whose mates disagree left out"] += n_conflicts
-        left_out["fragments with a third allele left out"] += n_others
+        left_out["fragments dropped, the mates disagree"] += n_conflicts
+        left_out["fragments dropped, a third allele"] += n_others
         return counts
 
 # %% ../../nbs/counting/pairing.ipynb #94442501

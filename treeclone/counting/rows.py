@@ -17,10 +17,10 @@ from .germline import Verdict, judge
 from .pairing import Pileup, Row, choose_rows, possible_partners
 from .sites import BLOCK, Contig, Site
 
-# %% ../../nbs/counting/rows.ipynb #5d546f76
-NO_READS = "SNVs with no usable reads left out"
-UNPAIRED_GERMLINE = "germline sites in no pair left out"
-SECOND_VARIANT = "second variants at one site left out"
+# %% ../../nbs/counting/rows.ipynb #666681f4
+NO_READS = "mutations dropped, no usable reads"
+UNPAIRED_GERMLINE = "mutations dropped, germline and in no pair"
+SECOND_VARIANT = "mutations dropped, a second variant at one site"
 
 Advance = Callable[[int], object]
 
