@@ -332,3 +332,17 @@ def test_bad_options_are_refused_before_any_read_is_counted(tmp_path, vcf, bam, 
     ]:
         with pytest.raises(ValueError, match=message):
             count(vcf, [bam, other], **options)
+
+
+def test_a_cram_file_that_is_cut_short_is_not_read_as_fewer_reads(tmp_path, vcf):
+    cram = write_cram(tmp_path / "t.cram", READS)
+    os.truncate(cram, cram.stat().st_size - 38)
+    with pytest.raises(ValueError, match="cut short"):
+        count(vcf, cram, reference=write_fasta(tmp_path / "genome.fa"))
+
+
+def test_a_header_that_is_not_utf8(tmp_path, vcf):
+    sam = write_sam(tmp_path / "t.sam", READS)
+    sam.write_bytes("@RG\tID:1\tSM:José\n@CO\t5 µg\n".encode("cp1252") + sam.read_bytes())
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert count(vcf, sam).samples == ["José"]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['alignment_format', 'Alignments', 'sample_names', 'check_header']
 
-# %% ../../nbs/counting/alignments.ipynb #b8f9fc0c
+# %% ../../nbs/counting/alignments.ipynb #7958130e
 import gzip
 import re
 import tempfile
@@ -20,10 +20,11 @@ from typing import Any
 
 from .htslib import Reference, current_index, import_pysam, samtools
 from .sites import Contig
+from ..readers.decoding import readable
 from ..readers.loci import contig_key
 from ..readers.samples import names_from_paths
 
-# %% ../../nbs/counting/alignments.ipynb #ab8f4534
+# %% ../../nbs/counting/alignments.ipynb #ea0fa8cb
 _STARTS = {"BAM": rb"BAM\x01", "CRAM": rb"CRAM", "SAM": rb"@(HD|SQ|RG|PG|CO)\t"}
 _INDEX_ENDINGS = {"BAM": (".csi", ".bai"), "CRAM": (".crai",), "SAM": ()}
 _NO_TAGS = ["required_fields=0x7ff", "decode_md=0"]  # decode only the 11 fixed fields of SAM
@@ -39,6 +40,14 @@ def alignment_format(path: Path) -> str | None:
         with suppress(OSError, EOFError, zlib.error), gzip.open(path) as unpacked:
             start = unpacked.read(4)
     return next((name for name, magic in _STARTS.items() if re.match(magic, start)), None)
+
+
+def _lacks_its_end(cram: Path) -> bool:
+    "pysam checks this for BAM only. Version 3 of CRAM ends in a fixed container of 38 bytes."
+    with cram.open("rb") as file:
+        version = file.read(5)[4:]
+        file.seek(max(cram.stat().st_size - 38, 0))
+        return version == b"\3" and b"EOF" not in file.read()
 
 # %% ../../nbs/counting/alignments.ipynb #13bdd754
 def _slice_starts(index: Path) -> dict[int, list[int]]:
@@ -64,7 +73,7 @@ def _windows(positions: Sequence[int], slices: Sequence[int]) -> Iterator[list[i
     if window:
         yield window
 
-# %% ../../nbs/counting/alignments.ipynb #829e59e3
+# %% ../../nbs/counting/alignments.ipynb #e2c35661
 class Alignments:
     "A file's header, and after `open` its reads."
 
@@ -74,6 +83,8 @@ class Alignments:
         if (found := alignment_format(path)) is None:
             raise ValueError(f"{path} is not a BAM or CRAM file, or a SAM file with its header")
         self.format = found
+        if found == "CRAM" and _lacks_its_end(path):
+            raise ValueError(f"{path} is cut short: it has no end-of-file marker")
         try:
             with import_pysam().AlignmentFile(str(path.absolute()), check_sq=False) as file:
                 self.lengths = dict(zip(file.references, file.lengths, strict=True))
@@ -85,7 +96,7 @@ class Alignments:
                 f"{path} lists no contigs (@SQ lines): its reads must be aligned first"
             )
         self._names = {contig_key(name): name for name in self.lengths}
-        self.samples = self._in_header("RG", "SM")
+        self.samples = [readable(name, str(path)) for name in self._in_header("RG", "SM")]
         self._reference: Reference | None = None
         self._file: Any = None
         self._slices: dict[int, list[int]] = {}
@@ -145,7 +156,8 @@ class Alignments:
         if "No space left" in str(error):
             return ValueError(f"there is no room to sort {self.path}: set TMPDIR to a larger disk")
         if self.format != "CRAM":
-            return ValueError(f"{self.path} or its index is damaged ({error})")
+            suspects = f"{self.path} or its index" if self.format == "BAM" else self.path
+            return ValueError(f"{suspects} is damaged ({error})")
         if self._reference:
             return ValueError(
                 f"{self._reference.path} is not the reference that {self.path} was written with, "

@@ -19,7 +19,7 @@ from typing import Any
 from ..readers.decoding import check_is_file
 from ..readers.loci import contig_key
 
-# %% ../../nbs/counting/htslib.ipynb #c7b17041
+# %% ../../nbs/counting/htslib.ipynb #84a87883
 def import_pysam() -> Any:
     "pysam, which is an extra because it does not install on Windows."
     try:
@@ -54,11 +54,13 @@ def offline() -> Iterator[Path]:
     folders = [os.path.abspath(part) for part in (search_path or "").split(":") if part]
     os.environ["REF_PATH"] = ":".join(folders) or os.devnull
     verbosity = pysam.set_verbosity(0)
+    handler = pysam.set_encoding_error_handler("surrogateescape")  # old headers are not UTF-8
     try:
         with tempfile.TemporaryDirectory(prefix="treeclone-") as scratch:
             yield Path(scratch).absolute()
     finally:
         pysam.set_verbosity(verbosity)
+        pysam.set_encoding_error_handler(handler)
         if search_path is None:
             del os.environ["REF_PATH"]
         else:
