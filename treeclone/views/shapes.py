@@ -53,15 +53,17 @@ def tree_layout(tree: Sequence[int]) -> pd.DataFrame:
     "A row for each subclone: its place, in leaves across and generations down, and its parent's."
     return pd.DataFrame(_places(tuple(tree)))
 
-# %% ../../nbs/views/shapes.ipynb #581219fe
+# %% ../../nbs/views/shapes.ipynb #70522ffa
 def badges(table: pd.DataFrame, area: int = 800, **channels: Any) -> list[alt.Chart]:
     "Layers that draw each row's `subclone` as its number on a disc of its colour."
     base = alt.Chart(table.assign(ink=table.subclone.map(ink_on_subclone))).encode(**channels)
     fill = alt.Fill("subclone:N", scale=subclone_scale(), legend=None)
-    number = base.mark_text(fontWeight="bold", fontSize=12 if area > 500 else 10)
+    number = base.mark_text(
+        fontWeight="bold", fontSize=12 if area > 500 else 10, color=alt.ExprRef("datum.ink")
+    )
     return [
         base.mark_circle(size=area, opacity=1).encode(fill),
-        number.encode(alt.Color("ink:N", scale=None), text="subclone:N"),
+        number.encode(text="subclone:N"),
     ]
 
 
