@@ -88,8 +88,16 @@ def simulation_3(seed: int) -> Simulation:
 
 
 def lung_sized(seed: int) -> Simulation:
-    """A fresh tumour made like the one in data/: 6 subclones, 69 pairs and 4 samples."""
-    return simulate_lung(_stream(seed, "lung"))
+    """A fresh tumour like the one in data/, but with its 69 pairs straight from the prior."""
+    lung = simulate_lung(_stream(seed, "lung"))
+    return simulate(
+        tree=lung.tree,
+        n_pairs=len(lung.genotypes),
+        proportions=lung.proportions,
+        depth=lung.data.depth,
+        missing=lung.class_rates[..., 1:],
+        seed=_stream(seed, "lung", "reads"),
+    )
 
 
 @dataclass(frozen=True)
@@ -121,5 +129,5 @@ DESIGNS = (
     Design("2", "with phase", simulation_2, c_max=6),
     Design("2", "without phase", simulation_2_without_phase, c_max=6),
     Design("3", "the stand-in's tumour", simulation_3, c_max=7),
-    Design("3", "a fresh tumour each time", lung_sized, c_max=7),
+    Design("3", "fresh tumours, pairs unselected", lung_sized, c_max=7),
 )

@@ -89,9 +89,9 @@ def test_c_max_follows_a_large_c_min():
 
 
 def test_the_adaptive_model_notes_what_it_ignores():
-    settings, notes = plan(counts(SNV), "adaptive", b=0.9, lam=3)
-    assert (settings.b, settings.lam) == (0, None)
-    assert [note.split()[0] for note in notes] == ["b", "lam"]
+    settings, notes = plan(counts(SNV), "adaptive", b=0.9, lam=3, d0=0.5)
+    assert (settings.b, settings.lam, settings.d0) == (0, None, 0.03)
+    assert [note.split()[0] for note in notes] == ["b", "lam", "d0"]
 
 
 def test_the_papers_model_takes_a_germline_pair_as_a_marginal_snv(capsys):

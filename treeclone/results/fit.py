@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Progress', 'MapDraw', 'as_modelled', 'Fit', 'load']
 
-# %% ../../nbs/results/fit.ipynb #f4eb0a3a
+# %% ../../nbs/results/fit.ipynb #a574ea50
 import os
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from ..inference.running import Run
 
 from ..inference import engine
-from ..inference.posterior import Draws
+from ..inference.posterior import Draws, tree_probabilities
+from ..inference.running import Run
 from ..model.counts import ReadCounts
 from ..model.genotypes import GENOTYPES, READ_TYPES
 from ..model.settings import C_MAX_LIMIT
@@ -29,8 +29,9 @@ from . import ancestry, estimates, interchange, summary, verdict
 from .diagnostics import PredictiveCheck, convergence_table, predictive_check
 from .storage import Record, read_record, write_record
 
-# %% ../../nbs/results/fit.ipynb #5f93c1dd
+# %% ../../nbs/results/fit.ipynb #3e1932dc
 Progress = bool | Callable[[float, str], None]
+_BRIEF_DRAWS = 50  # for each chain of a runner-up, which only lends its support to relations
 
 
 class MapDraw(NamedTuple):
@@ -47,13 +48,13 @@ def as_modelled(data: ReadCounts, model: str) -> ReadCounts:
     reduce = model == "paper" and data.germline_codes.any()
     return data.without_germline_phase() if reduce else data
 
-# %% ../../nbs/results/fit.ipynb #c8878622
+# %% ../../nbs/results/fit.ipynb #45306524
 class Fit:
     "The posterior over trees, and the estimates given one tree."
 
-    def __init__(self, record: Record, drawn: dict[Tree, Draws] | None = None) -> None:
+    def __init__(self, record: Record, drawn: dict[tuple[Tree, int], Draws] | None = None) -> None:
         self._record = record
-        # Draws given a tree do not depend on alpha or beta, so related fits share them.
+        # By tree and length. They do not depend on alpha or beta, so related fits share them.
         self._drawn = {} if drawn is None else drawn
         self.data, self.settings, self.version = record.data, record.settings, record.version
         self.model, self.seed = record.settings.model, record.settings.seed
@@ -63,7 +64,7 @@ class Fit:
     def trees(self) -> pd.DataFrame:
         "Every tree considered, best first: tree, n_subclones, probability, mcse."
         trees = self._record.posterior.trees
-        probability, mcse = engine.tree_probabilities(self._record.posterior, self.settings)
+        probability, mcse = tree_probabilities(self._record.posterior, self.settings)
         sizes = [len(tree) for tree in trees]
         table = {
             "tree": list(trees),
@@ -89,7 +90,7 @@ class Fit:
     @cached_property
     def draws(self) -> Draws:
         "The draws given `tree`."
-        return self._draws_given(self.tree)
+        return self._draws_given(self.tree, self.settings.n_draws)
 
     @property
     def counts(self) -> NDArray[np.int64]:
@@ -181,10 +182,12 @@ class Fit:
         return "\n".join(
             [
                 *(self._sampling_problems or [verdict.all_clear(self.draws, self.trees)]),
+                verdict.model_fit(self.predictive_check, self.settings),
+                *verdict.thin_data(self.data),
+                *verdict.heavy_noise(self.draws, self.mutations),
+                *verdict.tree_doubt(self.trees, self.settings),
                 *verdict.close_rivals(self.trees, self.settings),
                 *verdict.pressing_on_limit(self.trees, self.settings),
-                verdict.model_fit(self.predictive_check, self.settings),
-                *verdict.heavy_noise(self.draws, self.mutations),
             ]
         )
 
@@ -203,7 +206,7 @@ class Fit:
         shape, limit = canonical(tree), C_MAX_LIMIT[self.model]
         if not 2 <= len(shape) <= limit:
             raise ValueError(f"tree must have from 2 to {limit} subclones, not {len(shape)}")
-        self._draws_given(shape, progress)
+        self._draws_given(shape, self.settings.n_draws, progress)
         return Fit(replace(self._record, given=shape), self._drawn)
 
     def reweight(
@@ -260,19 +263,21 @@ class Fit:
             self.draws, self.trees, searched, self.data.samples, self.settings
         )
 
-    def _draws_given(self, tree: Tree, progress: Progress = False) -> Draws:
+    def _draws_given(self, tree: Tree, n_draws: int, progress: Progress = False) -> Draws:
         posterior = self._record.posterior
-        if tree not in self._drawn:
-            self._drawn[tree] = posterior.draws.get(tree) or engine.draws_given(
-                self._modelled, self.settings, posterior, tree, Run(progress=progress)
+        if tree in posterior.draws:
+            return posterior.draws[tree]
+        if (tree, n_draws) not in self._drawn:
+            settings = replace(self.settings, n_draws=n_draws)
+            self._drawn[tree, n_draws] = engine.draws_given(
+                self._modelled, settings, posterior, tree, Run(progress=progress)
             )
-        return self._drawn[tree]
+        return self._drawn[tree, n_draws]
 
     def _brief_draws(self, tree: Tree) -> Draws:
         if tree == self.tree:
             return self.draws
-        brief = replace(self.settings, n_draws=min(self.settings.n_draws, 100))
-        return engine.draws_given(self._modelled, brief, self._record.posterior, tree, Run())
+        return self._draws_given(tree, min(self.settings.n_draws, _BRIEF_DRAWS))
 
     def _by_pair(self, values: NDArray[Any]) -> pd.DataFrame:
         subclones = pd.RangeIndex(1, len(self.tree) + 1, name="subclone")

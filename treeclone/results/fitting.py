@@ -20,9 +20,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ..inference.running import Run
 
 from ..inference import engine
+from ..inference.running import Run
 from ..model.counts import ReadCounts, checked_purity
 from ..model.settings import C_MAX_DEFAULT, C_MAX_LIMIT, Settings
 from .fit import Fit, Progress, as_modelled
@@ -108,7 +108,7 @@ def _purity(
         notes.append("a_p and b_p are ignored in the samples that have a purity.")
     return tuple(math.nan if math.isnan(x) else x for x in values.tolist()), notes
 
-# %% ../../nbs/results/fitting.ipynb #ce12f4db
+# %% ../../nbs/results/fitting.ipynb #1c411a41
 def plan(data: ReadCounts, model: str | None = None, **options: Any) -> tuple[Settings, list[str]]:
     "The settings that `fit` would use, and its notes on them. An option of None is its default."
     notes = _data_notes(data)
@@ -131,10 +131,15 @@ def plan(data: ReadCounts, model: str | None = None, **options: Any) -> tuple[Se
             notes.append("b is ignored: the adaptive model uses the ordinary posterior over trees.")
         if "lam" in chosen:
             notes.append("lam is ignored: the adaptive model learns the size of each subclone.")
-        settings = replace(settings, b=0.0, lam=None)
+        notes += [
+            f"{name} is ignored: the adaptive model learns an error rate for each sample."
+            for name in ("d0", "d1")
+            if getattr(settings, name) != getattr(Settings, name)
+        ]
+        settings = replace(settings, b=0.0, lam=None, d0=Settings.d0, d1=Settings.d1)
     return settings, model_notes + notes + purity_notes
 
-# %% ../../nbs/results/fitting.ipynb #0b0095d0
+# %% ../../nbs/results/fitting.ipynb #58e6ea3c
 def _remembered(seed: int, checkpoint: Path) -> int:
     path = checkpoint / "seed.txt"
     if path.is_file() and (text := path.read_bytes().strip()).isdigit():
@@ -154,8 +159,8 @@ def fit(
     c_min: int = Settings.c_min,  # fewest subclones, the normal clone included
     c_max: int | None = None,  # most subclones; the default depends on the model
     d: float = Settings.d,  # Dirichlet weight of each subclone's proportion
-    d0: float = Settings.d0,  # Dirichlet weight of the background
-    d1: float = Settings.d1,  # Dirichlet weight of the noise rates
+    d0: float = Settings.d0,  # Dirichlet weight of the background, in the paper's model
+    d1: float = Settings.d1,  # Dirichlet weight of the noise rates, in the paper's model
     lam: float | None = None,  # mean gains per subclone in the paper's model, by default 2K/C
     a_p: float | None = None,  # the normal clone's proportion is Beta(a_p, b_p)
     b_p: float | None = None,

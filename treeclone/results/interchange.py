@@ -16,7 +16,7 @@ from ..inference.posterior import Draws
 from ..model.genotypes import READ_TYPES
 from .estimates import with_descendants
 
-# %% ../../nbs/results/interchange.ipynb #9ef03a88
+# %% ../../nbs/results/interchange.ipynb #4d9e99a2
 def to_datatree(
     draws: Draws, counts: NDArray[np.int64], samples: Sequence[str], pairs: Sequence[str]
 ) -> Any:
@@ -25,7 +25,7 @@ def to_datatree(
         from arviz_base import from_dict
     except ImportError:
         raise ImportError(
-            "to_arviz needs arviz-base and xarray: pip install 'treeclone[arviz]'"
+            "to_arviz needs ArviZ's xarray packages: pip install 'treeclone[arviz]'"
         ) from None
     proportions = draws.proportions
     posterior = {

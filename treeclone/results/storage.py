@@ -53,9 +53,10 @@ class Record:
     version: str  # of the package that made the fit
     given: Tree | None = None  # the tree that the estimates are given, if not the best
 
-# %% ../../nbs/results/storage.ipynb #2f559e2e
+# %% ../../nbs/results/storage.ipynb #1fee7aba
 def _header(record: Record) -> dict[str, Any]:
     data, posterior, settings = record.data, record.posterior, asdict(record.settings)
+    sample = posterior.tree_sample
     if settings["purity"] is not None:
         settings["purity"] = [None if math.isnan(x) else float(x) for x in settings["purity"]]
     return {
@@ -71,6 +72,7 @@ def _header(record: Record) -> dict[str, Any]:
             "germline": data.germline,
             "dropped": data.dropped,
             "description": data.description,
+            "matched_normal": data.matched_normal,
         },
         "trees": posterior.trees,
         "draws": [
@@ -81,7 +83,7 @@ def _header(record: Record) -> dict[str, Any]:
             for tree, d in posterior.draws.items()
         ],
         "modes": list(posterior.modes),
-        "has_tree_sample": posterior.tree_sample is not None,
+        "tree_sample": None if sample is None else {"alpha": sample.alpha, "beta": sample.beta},
     }
 
 
@@ -156,7 +158,7 @@ def _check(record: Record) -> None:
     if sample is not None and sample.origins.shape != (*sample.parents.shape[:2], n_pairs, 2):
         raise ValueError("the sample of trees does not match the data")
 
-# %% ../../nbs/results/storage.ipynb #be315d70
+# %% ../../nbs/results/storage.ipynb #ba1f298e
 def _record(header: dict[str, Any], archive: zipfile.ZipFile) -> Record:
     def array(name: str) -> NDArray[Any]:
         with archive.open(f"{name}.npy") as member:
@@ -173,8 +175,8 @@ def _record(header: dict[str, Any], archive: zipfile.ZipFile) -> Record:
         for number, entry in enumerate(header["draws"])
     ]
     sample = None
-    if header["has_tree_sample"]:
-        sample = TreeSample(array("tree_sample/parents"), array("tree_sample/origins"))
+    if (prior := header["tree_sample"]) is not None:
+        sample = TreeSample(array("tree_sample/parents"), array("tree_sample/origins"), **prior)
     posterior = Posterior(
         trees=tuple(map(tuple, header["trees"])),
         draws={entry.tree: entry for entry in draws},
@@ -182,9 +184,11 @@ def _record(header: dict[str, Any], archive: zipfile.ZipFile) -> Record:
         tree_sample=sample,
         **{name: array(f"trees/{name}") for name in _EVIDENCE_ARRAYS},
     )
+    matched_normal = header["data"].pop("matched_normal")
     data = ReadCounts(
         array("data/counts"), purity=array("data/purity"), loh=array("data/loh"), **header["data"]
     )
+    data.matched_normal = matched_normal
     settings = header["settings"]
     if settings["purity"] is not None:
         settings["purity"] = tuple(math.nan if x is None else x for x in settings["purity"])

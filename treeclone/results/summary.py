@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['draw_tree', 'newick', 'as_text', 'as_html']
 
-# %% ../../nbs/results/summary.ipynb #6a6cb936
+# %% ../../nbs/results/summary.ipynb #77209e41
 from collections.abc import Mapping
 from html import escape
+from textwrap import TextWrapper
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -44,13 +45,13 @@ def newick(tree: Tree, lengths: Mapping[int, int]) -> str:
 
     return clade(1)
 
-# %% ../../nbs/results/summary.ipynb #fe113217
+# %% ../../nbs/results/summary.ipynb #71648231
 _Section = tuple[str, str | pd.DataFrame | list[str]]
 _N_TREES, _N_SAMPLES = 5, 20
 
 
 def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _tree_sections(fit: "Fit") -> list[_Section]:
@@ -65,7 +66,10 @@ def _tree_sections(fit: "Fit") -> list[_Section]:
     leading = leading[(leading["probability"] >= 0.0005) | (leading.index == 1)]
     return [
         (f"{kind} tree {fit.tree}, probability {probability:.2f}", drawing),
-        ("Most probable trees", leading.assign(tree=leading["tree"].map(str))),
+        (
+            "Most probable trees (each lists the parents of subclones 1, 2, ...)",
+            leading.assign(tree=leading["tree"].map(str)),
+        ),
     ]
 
 
@@ -92,10 +96,10 @@ def _consensus_sections(fit: "Fit") -> list[_Section]:
 
 
 def _sections(fit: "Fit") -> list[_Section]:
-    title = "Proportions (0 is background noise, 1 is normal cells)"
+    title = "Share of each sample's cells (0 is background noise, 1 is normal cells)"
     if len(fit.proportions) > _N_SAMPLES:
         title += f", first {_N_SAMPLES} samples"
-    dropped = [f"{reason}: {number}" for reason, number in fit.data.dropped.items()]
+    dropped = [f"{reason}: {number:,}" for reason, number in fit.data.dropped.items()]
     sections: list[_Section] = [
         *_tree_sections(fit),
         *_consensus_sections(fit),
@@ -107,27 +111,35 @@ def _sections(fit: "Fit") -> list[_Section]:
     return [(title, body) for title, body in sections if len(body)]
 
 
-def _heading(fit: "Fit") -> str:
-    n_samples, n_pairs, _ = fit.data.counts.shape
-    size = f"{_counted(n_pairs, 'row')} in {_counted(n_samples, 'sample')}"
-    source = f" ({fit.data.description})" if fit.data.description else ""
-    return f"Fit of {size}{source}: model {fit.model}, seed {fit.seed}"
+def _heading(fit: "Fit") -> list[str]:
+    n_pairs = int((fit.data.somatic.all(axis=1) | (fit.data.germline_codes > 0)).sum())
+    sizes = {"pair": n_pairs, "lone SNV": len(fit.data.pairs) - n_pairs}
+    rows = " and ".join(_counted(number, noun) for noun, number in sizes.items() if number)
+    samples = _counted(len(fit.data.samples), "sample")
+    source = [f"Data: {fit.data.description}"] if fit.data.description else []
+    return [f"Fit of {rows} in {samples}: model {fit.model}, seed {fit.seed}", *source]
 
-# %% ../../nbs/results/summary.ipynb #931db6c8
+# %% ../../nbs/results/summary.ipynb #a85f88cd
+def _bullets(sentences: list[str]) -> list[str]:
+    wrapper = TextWrapper(96, "- ", "  ", break_long_words=False, break_on_hyphens=False)
+    return [line for sentence in sentences for line in wrapper.wrap(sentence)]
+
+
 def as_text(fit: "Fit") -> str:
     "The summary for a terminal."
-    parts = [_heading(fit)]
+    parts = ["\n".join(_heading(fit))]
     for title, body in _sections(fit):
         if isinstance(body, pd.DataFrame):
             body = body.to_string(float_format="{:.3f}".format, na_rep="")
-        lines = body.splitlines() if isinstance(body, str) else body
+        lines = body.splitlines() if isinstance(body, str) else _bullets(body)
         parts.append("\n  ".join([title, *lines]))
     return "\n\n".join(parts)
 
 
 def as_html(fit: "Fit") -> str:
     "The summary for a notebook."
-    parts = [f"<p><b>{escape(_heading(fit))}</b></p>"]
+    heading, *source = map(escape, _heading(fit))
+    parts = [f"<p>{'<br>'.join([f'<b>{heading}</b>', *source])}</p>"]
     for title, body in _sections(fit):
         if isinstance(body, pd.DataFrame):
             shown = body.to_html(float_format="{:.3f}".format, na_rep="", border=0)
