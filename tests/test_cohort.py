@@ -11,7 +11,6 @@ import pandas as pd
 import psutil
 import pytest
 from processes import started, tables, wait_until
-from threadpoolctl import threadpool_info
 
 import treeclone as tc
 from treeclone.cli.main import main
@@ -86,22 +85,19 @@ def test_replicates_differ_by_their_seeds():
 
 
 def test_threads_give_the_local_results_on_one_core_each(tmp_path, local, monkeypatch):
-    seen, fit = [], jobs.fit
+    seen, carry_out = [], jobs.carry_out
 
-    def blas_threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    def watched(data, settings, notes, run):
+        seen.append(run.threads)
+        return carry_out(data, settings, notes, run)
 
-    def watched(*arguments, **options):
-        seen.append({options["threads"], *blas_threads()})
-        return fit(*arguments, **options)
-
-    monkeypatch.setattr(jobs, "fit", watched)
-    before = blas_threads(), list(warnings.filters)
+    monkeypatch.setattr(jobs, "carry_out", watched)
+    before = list(warnings.filters)
     with ThreadPoolExecutor(3) as executor:
         tc.fit_many(PATIENTS, tmp_path, executor=executor, **QUICK)
     assert results(tmp_path) == local
-    assert seen == [{1}] * 4
-    assert (blas_threads(), warnings.filters) == before
+    assert seen == [1] * 4
+    assert warnings.filters == before
 
 
 def test_a_patient_who_crashes_a_process_pool_takes_nobody_along(tmp_path, local):

@@ -92,9 +92,10 @@ def imported_names(source, package):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-def forbidden_imports(source, layer):
+def forbidden_imports(source, folder):
+    layer = folder.partition("/")[0]
     allowed = MAY_IMPORT[layer] | {layer, "__version__"}
-    for name in imported_names(source, f"treeclone.{layer}"):
+    for name in imported_names(source, f"treeclone.{folder.replace('/', '.')}"):
         top, _, rest = name.partition(".")
         points_back = top == "treeclone" and rest.partition(".")[0] not in allowed
         if points_back or top in ("nbdev", "fastcore"):
@@ -103,7 +104,7 @@ def forbidden_imports(source, layer):
 
 def test_imports_point_one_way():
     found = {
-        name: list(forbidden_imports(source, name.partition("/")[0]))
+        name: list(forbidden_imports(source, name.rpartition("/")[0]))
         for name, source in modules(PACKAGE).items()
         if "/" in name
     }

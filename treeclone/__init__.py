@@ -15,6 +15,7 @@ _HOMES = {
     "simulate": "model.simulation",
     "example": "model.simulation",
     "read_counts": "readers.recognise",
+    "write_counts": "readers.pair_table",
     "count_pairs": "counting.count",
     "fit": "results.fitting",
     "fit_many": "cohort.many",

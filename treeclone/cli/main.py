@@ -8,6 +8,7 @@ __all__ = ['main']
 # %% ../../nbs/cli/main.ipynb #a2620c88
 import io
 import os
+import re
 import sys
 import warnings
 from argparse import Namespace
@@ -15,13 +16,19 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from .options import build_parser
+from .options import COUNTING, READING, SETTINGS, build_parser
 
 # %% ../../nbs/cli/main.ipynb #a0198594
+def _in_flags(message: str) -> str:
+    "`message` with Python's `c_max=7` spelt as `--c-max 7`."
+    argument = rf"(?<![\w'/.-])({'|'.join(SETTINGS | READING | COUNTING)})=(?=( ?))"
+    return re.sub(argument, lambda m: f"--{m[1].replace('_', '-')}{'' if m[2] else ' '}", message)
+
+
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     from tqdm import tqdm
 
-    tqdm.write(f"warning: {message}", file=sys.stderr)  # above any progress bar
+    tqdm.write(f"warning: {_in_flags(str(message))}", file=sys.stderr)  # above any progress bar
 
 
 def _describe(error: BaseException) -> str:
@@ -62,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        print(f"treeclone: error: {_describe(error)}", file=sys.stderr)
+        print(f"treeclone: error: {_in_flags(_describe(error))}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         resumes = arguments.command in ("fit", "fit-many")

@@ -33,6 +33,10 @@ def _tree(text: str) -> tuple[int, ...]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a tree such as 0,1,1,2") from None
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
@@ -68,11 +72,19 @@ SETTINGS: Options = {
 }
 READING: Options = {
     "segments": (_path, "copy-number segments; a mutation without two copies is masked"),
+    "sex": (str, "female keeps X where its copy number is unknown; male masks X and Y"),
+    "samples": (_names, "the samples to keep, with commas between"),
+    "normal": (_names, "the name of the normal sample, which is left out"),
+    "patient": (str, "the patient to take from a cohort's table"),
+    "params": (_path, "Pairtree's params file (default: NAME.params.json beside NAME.ssm)"),
+    "sheet": (str, "the worksheet to read, if several hold counts"),
+    "encoding": (str, "the code page of a file that is not Unicode, such as cp1251"),
 }
 COUNTING: Options = {
     "normal": (_path, "reads of the matched normal, so that SNVs can pair with germline sites"),
     "germline": (_path, "a VCF of germline variants"),
     "segments": READING["segments"],
+    "sex": READING["sex"],
     "reference": (_path, "the reference FASTA, needed for CRAM"),
     "min_mapping_quality": (int, "reads below this are left out (default: 30)"),
     "min_base_quality": (int, "bases below this are left out (default: 20)"),
@@ -155,7 +167,7 @@ def _add_count(commands: Any) -> None:
     summary = "count the reads that cover pairs of SNVs"
     parser = _add_command(commands, "count", summary, "--vcf FILE --bam FILE ... ", "FILE")
     several: dict[str, Any] = {"action": "extend", "nargs": "+"}
-    files = several | {"required": True, "type": _path, "metavar": "FILE"}
+    files: dict[str, Any] = several | {"required": True, "type": _path, "metavar": "FILE"}
     add = parser.add_argument
     add("--vcf", **files, help="somatic calls; may be repeated")
     add("--bam", **files, help="one tumour sample's BAM, CRAM or SAM; repeat for each sample")

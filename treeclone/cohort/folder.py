@@ -47,10 +47,15 @@ def write_atomically(path: Path, text: str) -> None:
 class OutputFolder:
     "A context in which the files `names` in the folder `path` can be replaced safely."
 
-    def __init__(self, path: str | os.PathLike[str], names: Iterable[str]) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        names: Iterable[str],
+        owner: str = "",  # runs with different owners may share the folder
+    ) -> None:
         self.path = Path(path).expanduser()
         self.names = tuple(names)
-        self._work = self.path / ".unfinished"
+        self._work = self.path / f".unfinished{owner and '-'}{owner}"
         self._new, self._old = self._work / "new", self._work / "old"
         self._journal = self._work / "journal"
 
@@ -90,7 +95,7 @@ class OutputFolder:
                 raise FileExistsError(f"the results would replace the input {path}")
         if self.existing() and not overwrite:
             raise FileExistsError(
-                f"{self.existing()[0]} already exists: choose another folder, or add --overwrite"
+                f"{self.existing()[0]} already exists: choose another output, or add --overwrite"
             )
 
     def checkpoint(self, run: str) -> Path:

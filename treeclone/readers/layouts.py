@@ -65,7 +65,9 @@ class HeaderSearch:
 
     def match(self, row: Sequence[Any]) -> tuple[Layout, dict[str, int]] | None:
         "The first layout whose required columns are all in `row`, and where its columns are."
-        for layout in self.layouts if len(row) > 2 else ():
+        for layout in self.layouts:
+            if len(row) < min(3, len(layout.required)):
+                continue
             try:
                 found = layout.locate(row)
             except ValueError as error:
