@@ -19,7 +19,7 @@ def make_draws(tree, rows, row_index, outliers=()):
     row_index = np.asarray(row_index, dtype=np.uint16)
     lengths = row_index.shape[:2]
     proportions = np.random.default_rng(0).dirichlet(np.ones(len(tree) + 1), (*lengths, 2))
-    is_outlier = np.isin(np.arange(len(rows)), outliers)
+    is_outlier = np.isin(np.arange(len(rows)), outliers)[:, None].repeat(2, axis=1)
     unused = [np.zeros(lengths)] * 4
     return Draws(
         tree, np.array(rows, np.uint8), is_outlier, row_index, np.log(proportions), *unused

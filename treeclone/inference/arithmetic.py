@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from .compiling import kernel
+
+from .compiling import inlined, kernel
 
 # %% ../../nbs/inference/arithmetic.ipynb #ecb1c64a
 Floats = NDArray[np.float64]
@@ -46,7 +47,7 @@ def exp(x: float) -> float:
     return series * np.int64((np.int32(exponent) + 1023) << 52).view(np.float64)
 
 # %% ../../nbs/inference/arithmetic.ipynb #2d39fe6d
-@kernel
+@inlined
 def log_gamma(x: float) -> float:
     "The log of the gamma function at a positive number, less a constant."
     z = x + 4
@@ -56,7 +57,7 @@ def log_gamma(x: float) -> float:
     return (z - 0.5) * log(z) - z + series - log(x * (x + 1) * (x + 2) * (x + 3))
 
 
-@kernel
+@inlined
 def log_rising(x: float, n: float) -> float:
     "The log of x (x + 1) ... (x + n - 1)."
     return log_gamma(x + n) - log_gamma(x)

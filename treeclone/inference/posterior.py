@@ -22,7 +22,7 @@ class Draws:
 
     tree: Tree
     rows: NDArray[np.uint8]  # rows x subclones: the genotype codes of each distinct row of Z
-    is_outlier: NDArray[np.bool_]  # rows: true for the adaptive model's outlier states
+    is_outlier: NDArray[np.bool_]  # rows x 2 loci; only the adaptive model has outliers
     row_index: NDArray[np.uint16]  # chains x draws x pairs
     log_proportions: NDArray[np.float64]  # chains x draws x samples x (background, 1..C)
     rho: NDArray[np.float64]  # chains x draws x 8

@@ -86,7 +86,7 @@ class Settings:
 
     def normal_prior(self, n_samples: int, n_subclones: int) -> NDArray[np.float64]:
         "Samples x 2: the Beta parameters of the normal clone's proportion."
-        tumour = self.d0 + (n_subclones - 1) * self.d
+        tumour = self.d0 * (self.model == "paper") + (n_subclones - 1) * self.d
         prior = np.tile([self.a_p or self.d, self.b_p or tumour], (n_samples, 1))
         purity = checked_purity(self.purity, n_samples)
         known = np.isfinite(purity)

@@ -83,7 +83,7 @@ def _probability_blocks(
         block = pairs[start : start + step]
         index = row_index[:, block]
         probabilities = read_probabilities(draws.rows[index], proportions, rho)
-        yield block, probabilities, ~draws.is_outlier[index]
+        yield block, probabilities, ~draws.is_outlier.any(axis=1)[index]
 
 
 def fitted_probabilities(draws: Draws, n_draws: int = 100) -> NDArray[np.float64]:

@@ -23,7 +23,7 @@ def arises(rows: NDArray[np.uint8], is_outlier: NDArray[np.bool_], tree: Tree) -
     carried = VARIANT_COPIES[rows].transpose(0, 2, 1) > 0
     new = np.zeros((len(rows), 2, len(tree) + 1), dtype=bool)
     new[..., 2:] = carried[..., 1:] & ~carried[..., np.array(tree[1:]) - 1]
-    new[..., 0] = is_outlier[:, None]
+    new[..., 0] = is_outlier
     return new
 
 

@@ -130,7 +130,8 @@ def write_record(record: Record, path: str | os.PathLike[str]) -> None:
 def _check_draws(draws: Draws, n_samples: int, n_pairs: int) -> None:
     lengths, size = draws.log_posterior.shape, len(draws.tree)
     shapes = {
-        "rows": (len(draws.is_outlier), size),
+        "rows": (len(draws.rows), size),
+        "is_outlier": (len(draws.rows), 2),
         "row_index": (*lengths, n_pairs),
         "log_proportions": (*lengths, n_samples, size + 1),
         "rho": (*lengths, 8),

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from .evidence import guided_starts, pilot
-from .fitting import Problems, ancestry_of, search_trees
-from .rows import Problem, log_proportions_in, rho_in
 
 from ..alignment import aligning_orders
 from ..arithmetic import TINY, Floats
 from .chain import Plan, run_chains
+from .evidence import guided_starts, pilot
+from .fitting import Problems, ancestry_of, search_trees
+from .rows import Problem, log_proportions_in, rho_in
 from ..posterior import Draws, Posterior
 from ..running import Arrays, Pulse, Workers
 from ...model.counts import ReadCounts
@@ -87,7 +87,7 @@ def draws_given(
     return Draws(
         tree,
         rows=problem.rows.genotypes,
-        is_outlier=np.zeros(len(problem.rows.genotypes), bool),
+        is_outlier=np.zeros((len(problem.rows.genotypes), 2), bool),
         row_index=chosen,
         log_proportions=log_proportions,
         rho=rho,

@@ -1,0 +1,88 @@
+"""Simulated tumours that the adaptive model did not generate, and scores for fits of them.
+
+Trees grow by uniform attachment, clone sizes are log-normal, the noise in a VAF is logit-normal,
+depth is log-normal, and junk SNVs have nothing to do with the tree.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+import treeclone as tc
+from treeclone.model.trees import lineage_matrix
+
+SAME, ANCESTOR, DESCENDANT, APART, UNPLACED = range(5)
+ERROR_RATE = 0.001
+
+
+@dataclass(frozen=True)
+class Tumour:
+    data: tc.ReadCounts
+    tree: tuple[int, ...]
+    clones: np.ndarray  # pairs x 2: the clone of each locus; 0 for junk, -1 for no locus
+    proportions: np.ndarray  # samples x clones, the normal clone first
+
+
+def clone_sizes(n_snvs: int, n_clones: int, least: int, rng: np.random.Generator) -> np.ndarray:
+    weights = rng.lognormal(0, 1, n_clones)
+    return least + rng.multinomial(n_snvs - least * n_clones, weights / weights.sum())
+
+
+def lone_counts(vafs: np.ndarray, depth: float, wobble: float, rng: np.random.Generator):
+    """Samples x SNVs x 8, for SNVs with these expected VAFs."""
+    vafs = vafs * (1 - 2 * ERROR_RATE) + ERROR_RATE
+    vafs = expit(logit(vafs) + wobble * rng.normal(size=vafs.shape))
+    depths = rng.poisson(depth * rng.lognormal(-0.045, 0.3, vafs.shape))
+    counts = np.zeros((*vafs.shape, 8), int)
+    counts[..., 7] = rng.binomial(depths, vafs)
+    counts[..., 6] = depths - counts[..., 7]
+    return counts
+
+
+def simulate_tumour(
+    seed: int,
+    n_clones: int,  # tumour clones
+    n_samples: int,
+    n_snvs: int,
+    depth: float = 200,
+    least: int = 3,  # SNVs in the smallest clone
+    junk: float = 0.05,
+    wobble: float = 0.1,  # standard deviation of the logit of a VAF
+) -> Tumour:
+    rng = np.random.default_rng([seed, n_clones, n_samples, n_snvs])
+    tree = (0, 1, *(int(rng.integers(2, clone)) for clone in range(3, n_clones + 2)))
+    purity = rng.uniform(0.5, 0.95, (n_samples, 1))
+    proportions = np.c_[1 - purity, purity * rng.dirichlet(np.ones(n_clones), n_samples)]
+    n_junk = round(junk * n_snvs)
+    sizes = clone_sizes(n_snvs - n_junk, n_clones, least, rng)
+    clones = rng.permutation(np.repeat([0, *range(2, n_clones + 2)], [n_junk, *sizes]))
+    vafs = (proportions @ lineage_matrix(tree).T)[:, clones - 1] / 2
+    vafs[:, clones == 0] = rng.uniform(0, 0.6, (n_samples, n_junk))
+    data = tc.ReadCounts(lone_counts(vafs, depth, wobble, rng), description="simulated")
+    return Tumour(data, tree, np.c_[clones, np.full(n_snvs, -1)], proportions)
+
+
+def relation_table(tree) -> np.ndarray:
+    """The relation of each clone to each other, with UNPLACED for clone 0."""
+    above = lineage_matrix(tree)
+    table = np.select([above & above.T, above, above.T], [SAME, ANCESTOR, DESCENDANT], APART)
+    return np.pad(table, (1, 0), constant_values=UNPLACED)
+
+
+def relation_accuracy(true_tree, true_clones, tree, clones) -> float:
+    """The share of pairs of real SNVs whose relation is the true one."""
+    real = true_clones > 0
+    together = np.zeros((len(true_tree) + 1, len(tree) + 1))
+    np.add.at(together, (true_clones[real], clones[real].clip(min=0)), 1)
+    agree = relation_table(true_tree)[:, None, :, None] == relation_table(tree)[None, :, None, :]
+    n, with_itself = real.sum(), together[:, 1:].sum()
+    return (np.einsum("ab,cd,abcd->", together, together, agree) - with_itself) / (n * (n - 1))
+
+
+def fitted_clones(fit: tc.Fit) -> np.ndarray:
+    """Pairs x 2: the subclone of each locus, or -1."""
+    clones, rows = np.full((len(fit.data.pairs), 2), -1), fit.mutations
+    position = {pair: row for row, pair in enumerate(fit.data.pairs)}
+    clones[rows["pair"].map(position).to_numpy(int), rows["locus"] - 1] = rows["subclone"]
+    return clones
