@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.types import unliteral
 
 # %% ../../nbs/inference/compiling.ipynb #59015933
 _OPTIONS: dict[str, Any] = {
@@ -37,16 +38,24 @@ def _digest(function: Callable[..., Any]) -> str:
     return hashlib.sha256(source + "".join(sorted(imported)).encode()).hexdigest()[:8]
 
 
-def kernel(function: Function, **options: Any) -> Function:
-    "Compile `function` when it is first called, and cache it if it has a file and a folder."
+def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     if function.__module__ != "__main__":
         try:
             function.__dict__["digest"] = digest = _digest(function)
             function.__qualname__ += f"_{digest}"
-            return numba.njit(cache=True, **_OPTIONS, **options)(function)
+            return numba.njit(cache=True, **options)(function)
         except (OSError, RuntimeError, AttributeError):
             pass  # no source file, or no folder that can be written to
-    return numba.njit(**_OPTIONS, **options)(function)
+    return numba.njit(**options)(function)
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    "Compile `function` when it is first called, and cache it if it has a file and a folder."
+    compiled = _dispatcher(function, _OPTIONS | options)
+    # numba would compile the kernel again for each constant that another kernel passes to it.
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return compiled
 
 
 def inlined(function: Function) -> Function:

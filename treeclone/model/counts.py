@@ -124,10 +124,10 @@ class ReadCounts:
         "Pairs x 2: loci that may be somatic, so neither germline nor the blank half of a lone SNV."
         pooled = self.counts.sum(axis=0)
         both = pooled[:, :4].sum(axis=1)
-        seen = (
+        seen: NDArray[np.bool_] = (
             np.stack([both + pooled[:, 6:].sum(axis=1), both + pooled[:, 4:6].sum(axis=1)], 1) > 0
         )
-        return (seen | ~seen[:, ::-1]) & (VARIANT_COPIES[self.germline_codes] == 0)
+        return np.logical_and(seen | ~seen[:, ::-1], VARIANT_COPIES[self.germline_codes] == 0)
 
     def without_phase(self) -> "ReadCounts":
         "The same data with every complete read cut in two, so that only the VAFs remain."
@@ -135,13 +135,15 @@ class ReadCounts:
         counts[..., 4:] = self.counts @ _SHOWS
         return self._with(counts, self.germline)
 
-    def without_germline_phase(self) -> "ReadCounts":
-        "The same data, with each somatic-germline pair reduced to a marginal SNV."
-        inherited = VARIANT_COPIES[self.germline_codes] > 0
+    def without_germline_phase(self, rows: ArrayLike = True) -> "ReadCounts":
+        "The same data, with each somatic-germline pair among `rows` reduced to a marginal SNV."
+        inherited = (VARIANT_COPIES[self.germline_codes] > 0) & np.asarray(rows, bool)[..., None]
         marginal = self.without_phase().counts
         marginal[:, inherited[:, 0], 6:] = 0
         marginal[:, inherited[:, 1], 4:6] = 0
-        return self._with(np.where(inherited.any(axis=1)[:, None], marginal, self.counts), None)
+        reduced = inherited.any(axis=1)
+        germline = np.where(reduced, GENOTYPES[0], self.germline).tolist()
+        return self._with(np.where(reduced[:, None], marginal, self.counts), germline)
 
     def _with(self, counts: NDArray[np.int64], germline: list[str] | None) -> "ReadCounts":
         return ReadCounts(

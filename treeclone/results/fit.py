@@ -45,8 +45,9 @@ class MapDraw(NamedTuple):
 
 def as_modelled(data: ReadCounts, model: str) -> ReadCounts:
     "The data as `model` sees them: the paper's has no place for a germline variant."
-    reduce = model == "paper" and data.germline_codes.any()
-    return data.without_germline_phase() if reduce else data
+    # Nor has the other where the tumour has lost one parent's copy.
+    reduced = (data.germline_codes > 0) & (data.loh.any(axis=0) | (model == "paper"))
+    return data.without_germline_phase(reduced) if reduced.any() else data
 
 # %% ../../nbs/results/fit.ipynb #45306524
 class Fit:

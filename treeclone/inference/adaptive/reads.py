@@ -39,6 +39,7 @@ class Reads(NamedTuple):
     zero: Integers  # sample x N_CELLS + cell of each count, which is also where its zero is
     outlier_terms: Floats  # rows x 4 kinds: the log-likelihood of the reads at outlier loci
     phased: Flags  # rows with reads that cover both loci
+    most_entries: int  # of any one sample
 
 
 def _outlier_terms(counts: Floats) -> Floats:
@@ -68,7 +69,8 @@ def reads_of(counts: Integers) -> Reads:
     entries, count, zero = _distinct(cells[row, sample, cell], places, cells[0].size)
     starts = np.r_[0, np.count_nonzero(cells, axis=2).cumsum()]
     phased = counts[..., :4].any(axis=(1, 2))
-    return Reads(starts, entries, count * 1.0, zero, _outlier_terms(counts * 1.0), phased)
+    most = int(np.bincount(sample, minlength=1).max())
+    return Reads(starts, entries, count * 1.0, zero, _outlier_terms(counts * 1.0), phased, most)
 
 # %% ../../../nbs/inference/adaptive/reads.ipynb #33c2eb4b
 REFERENCE, VARIANT = range(2)

@@ -47,9 +47,9 @@ class Tally(NamedTuple):
     "The terms of the likelihood, sample by sample and then group by group."
 
     leaders: Integers  # groups: one row of each
-    starts: Integers  # where the terms of (sample x groups + group) begin
-    values: Integers  # terms: positions in `Reads.count`
-    times: Floats  # terms: the signed multiplicity of log gamma(kappa p + count)
+    starts: Integers  # samples x groups: where the terms begin
+    values: Integers  # samples x terms: positions in `Reads.count`
+    times: Floats  # the signed multiplicity of log gamma(kappa p + count)
 
 
 @kernel
@@ -74,26 +74,32 @@ def _groups(state: State) -> tuple[Integers, Integers, int]:
 @kernel
 def _tally(reads: Reads, state: State, deeper: Integers) -> Tally:
     leaders, following, n_groups = _groups(state)
-    n_samples, n = len(state.errors), 0
-    starts, position = np.full(n_samples * n_groups + 1, 0), np.full(len(reads.count), -1)
-    most = len(reads.entries) + min(len(reads.entries), n_samples * n_groups * N_CELLS)
-    values, times = np.empty(most, np.int64), np.empty(most)
-    for at in range(n_samples * n_groups):
-        sample, row = at // n_groups, leaders[at % n_groups]
+    n_samples, position = len(state.errors), np.full(len(reads.count), -1)
+    starts, ends = np.full((n_samples, n_groups + 1), 0), np.full(n_samples, 0)
+    values = np.empty((n_samples, 2 * reads.most_entries), np.int64)
+    times = np.empty(values.shape)
+    for group in range(n_groups):
+        row = leaders[group]
         kind = outlier_kind(sites_of(state.origin, state.second, row, 0, deeper))
         while row >= 0:
-            first = row * n_samples + sample
-            for entry in range(reads.starts[first], reads.starts[first + 1]):
-                value = reads.entries[entry]
-                sign = SIGNS[kind, reads.zero[value] - sample * N_CELLS]
-                for _ in range(2 if sign else 0):
-                    if position[value] < starts[at]:
-                        position[value], values[n], times[n] = n, value, 0.0
-                        n += 1
-                    times[position[value]] += sign
-                    value, sign = reads.zero[value], -sign
+            for sample in range(n_samples):
+                at = row * n_samples + sample
+                for entry in range(reads.starts[at], reads.starts[at + 1]):
+                    value = reads.entries[entry]
+                    if position[value] < starts[sample, group]:
+                        n = position[value] = ends[sample]
+                        values[sample, n], times[sample, n], ends[sample] = value, 0.0, n + 1
+                    times[sample, position[value]] += 1
             row = following[row]
-        starts[at + 1] = n
+        for sample in range(n_samples):  # each term has its sign, and its opposite at count 0
+            n = ends[sample]
+            for term in range(starts[sample, group], ends[sample]):
+                zero = reads.zero[values[sample, term]]
+                times[sample, term] *= SIGNS[kind, zero - sample * N_CELLS]
+                if position[zero] < starts[sample, group]:
+                    position[zero], values[sample, n], times[sample, n], n = n, zero, 0.0, n + 1
+                times[sample, position[zero]] -= times[sample, term]
+            starts[sample, group + 1] = ends[sample] = n
     return Tally(leaders[:n_groups], starts, values, times)
 
 # %% ../../../nbs/inference/adaptive/shares.ipynb #660ad856
@@ -112,24 +118,20 @@ def _gather(
 ) -> int:
     "Add the terms that differ between the two ends, and return how many there are then."
     one, other = np.zeros(N_CELLS), np.zeros(N_CELLS)
-    everything = everything or errors[0] != errors[1]
     for group, row in enumerate(tally.leaders):
         sites = sites_of(state.origin, state.second, row, state.crossed[row], deeper)
-        moves = everything
+        moves = everything or errors[0] != errors[1]
         for node in sites:
             moves = moves or ends[0, node] != ends[1, node]
         if moves:
             cell_probabilities(sites, ends, 0, errors[0], one)
             cell_probabilities(sites, ends, 1, errors[1], other)
-            at = sample * len(tally.leaders) + group
-            for term in range(tally.starts[at], tally.starts[at + 1]):
-                cell = reads.zero[tally.values[term]] - sample * N_CELLS
-                terms[COUNT, n], terms[TIMES, n] = (
-                    reads.count[tally.values[term]],
-                    tally.times[term],
-                )
+            for term in range(tally.starts[sample, group], tally.starts[sample, group + 1]):
+                value, times = tally.values[sample, term], tally.times[sample, term]
+                cell = reads.zero[value] - sample * N_CELLS
+                terms[COUNT, n], terms[TIMES, n] = reads.count[value], times
                 terms[FIRST, n], terms[SECOND, n] = one[cell], other[cell]
-                n += one[cell] != other[cell] or (everything and errors[0] == errors[1])
+                n += times != 0 and (everything or one[cell] != other[cell])
     return n
 
 
@@ -166,7 +168,10 @@ def update_shares(
     "Update the shares, the error rates and the concentration. Returns the log-likelihood."
     deeper, below = deeper_nodes(state.parent), subtree_sizes(state.parent)
     tally, n_slots, k = _tally(reads, state, deeper), len(state.parent), below[ROOT]
-    terms, weights = np.zeros((5, tally.starts[-1] + 1)), np.zeros(n_slots)
+    n = 8
+    for sample in range(len(state.errors)):
+        n += tally.starts[sample, -1]
+    terms, weights = np.zeros((5, n)), np.zeros(n_slots)
     log_shares, both, kappa = np.zeros(n_slots), np.zeros((2, n_slots)), state.concentration[0]
     nodes, n_nodes = np.full(k + 1, ROOT), 1
     for node in range(1, n_slots):
@@ -208,6 +213,8 @@ def update_shares(
             for i in range(n):
                 worth = terms[TIMES, i] * terms[COUNT, i] * kappa / (terms[COUNT, i] + kappa)
                 n_reads += worth * (terms[FIRST, i] - terms[SECOND, i]) ** 2
+            while n % 8:  # whole vectors
+                terms[TIMES, n], n = 0.0, n + 1
             tumour = tumour_term(shares, ROOT, first, second, power)
             width = bracket_width(4 * n_reads, rng)
             transfer(log_shares, first, second, weights, tumour, terms, n, kappa, width, rng)
