@@ -35,8 +35,8 @@ class Settings:
     d0: float = 0.03  # Dirichlet weight of the background
     d1: float = 1.0  # Dirichlet weight of the noise rates
     lam: float | None = None  # mean number of gains per subclone; None is 2K/C
-    a_p: float | None = None  # the normal clone's proportion is Beta(a_p, b_p); None is d
-    b_p: float | None = None  # None is d0 + (C - 1) d
+    a_p: float | None = None  # the normal clone's proportion is Beta(a_p, b_p)
+    b_p: float | None = None  # by default Beta(d, d0 + (C - 1) d), or flat if adaptive
     purity: tuple[float, ...] | None = None  # per sample, NaN where unknown; replaces a_p, b_p
     purity_strength: float = 50.0  # a purity counts as much as this many sorted cells
     n_chains: int = 4
@@ -86,8 +86,11 @@ class Settings:
 
     def normal_prior(self, n_samples: int, n_subclones: int) -> NDArray[np.float64]:
         "Samples x 2: the Beta parameters of the normal clone's proportion."
-        tumour = self.d0 * (self.model == "paper") + (n_subclones - 1) * self.d
-        prior = np.tile([self.a_p or self.d, self.b_p or tumour], (n_samples, 1))
+        # In the adaptive model, purity has nothing to do with the number of subclones.
+        a, b = (
+            (self.d, self.d0 + (n_subclones - 1) * self.d) if self.model == "paper" else (1.0, 1.0)
+        )
+        prior = np.tile([self.a_p or a, self.b_p or b], (n_samples, 1))
         purity = checked_purity(self.purity, n_samples)
         known = np.isfinite(purity)
         # Adding d keeps the prior proper at a purity of exactly 0 or 1.

@@ -41,7 +41,7 @@ class Problem:
                 f"a tree of {settings.c_min} subclones needs at least {settings.c_min - 1} "
                 f"somatic mutations, but the data have {self.n_loci}"
             )
-        return prior_of(settings, self.n_samples, self.n_loci)
+        return prior_of(settings, self.n_samples, self.loci)
 
 # %% ../../../nbs/inference/adaptive/chain.ipynb #02f6545f
 @dataclass

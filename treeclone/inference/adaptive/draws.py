@@ -71,16 +71,14 @@ _CODES = np.array(
 
 
 def _rows(
-    trace: Arrays, orders: Integers, lone: Flags, tree: Tree
+    trace: Arrays, orders: Integers, tree: Tree
 ) -> tuple[NDArray[np.uint8], Flags, NDArray[np.uint16]]:
     "The distinct rows of genotypes, their outlier loci, and the row of each draw and pair."
     shape = (len(tree) + 2,) * 4
     keys = np.empty(trace["crossed"].shape, np.int32)
     for draw, order in enumerate(orders):
         slot = np.r_[np.argsort(order), OUTLIER, NONE] % shape[0]
-        origin, second = trace["origin"][draw], slot[trace["second"][draw]]
-        # A lone SNV that seems not to be there has no place in the tree either.
-        origin = slot[np.where(lone & (origin == NONE), OUTLIER, origin)]
+        origin, second = slot[trace["origin"][draw]], slot[trace["second"][draw]]
         right = np.stack([origin[1::2], second[1::2]])
         right = np.where(trace["crossed"][draw], right[::-1], right)
         keys[draw] = np.ravel_multi_index((origin[::2], second[::2], *right), shape)
@@ -126,8 +124,7 @@ def draws_given(
 
     orders, errors = aligning_orders(tree, trace["shares"]), trace["errors"][..., None]
     shares = np.take_along_axis(trace["shares"], orders[:, None], axis=2)
-    lone = (problem.somatic & ~problem.somatic[:, ::-1]).ravel()
-    rows, is_outlier, row_index = _rows(trace, orders, lone, tree)
+    rows, is_outlier, row_index = _rows(trace, orders, tree)
     log_proportions = np.log(np.concatenate([errors, (1 - errors) * shares], axis=2) + TINY)
     lengths = s.n_chains, s.n_draws
     return Draws(

@@ -23,7 +23,13 @@ from treeclone.inference.adaptive.state import (
 )
 from ..arithmetic import TINY, Floats, Integers, accepts, exp, log_gamma, pick
 from ..compiling import kernel
-from ...model.adaptive import FATE_WEIGHTS, SECOND_HIT_WEIGHTS, SECOND_HIT_WITH_LOH
+from treeclone.model.adaptive import (
+    OUTLIER_WEIGHTS,
+    SECOND_HIT_WEIGHTS,
+    SECOND_HIT_WITH_LOH,
+    SIZE_WEIGHT,
+    UNMUTATED_WEIGHTS,
+)
 
 # %% ../../../nbs/inference/adaptive/placing.ipynb #276b2865
 @kernel
@@ -86,7 +92,9 @@ def place_loci(
     table, n_options = _table(loci, state, prevalence, origins, seconds), len(origins)
     fits, weights, sizes = np.zeros(n_options), np.zeros(n_options), np.full(len(below), 0)
     hits = np.full(2, 0)  # loci in the tree without LOH: those with and without a second hit
+    n_paired = 0  # loci of somatic pairs that are in the tree
     for locus in loci.somatic:
+        n_paired += state.origin[locus] > 0 and loci.paired[locus]
         sizes[state.origin[locus]] += 1
         hits[int(state.second[locus] == NONE)] += state.origin[locus] > 0 and not loci.loh[locus]
 
@@ -101,7 +109,15 @@ def place_loci(
         hits[int(second == NONE)] -= origin > 0 and loh == NO_LOH
         is_last = origin > 0 and sizes[origin] == 0
         n = len(loci.somatic) - 1 - sizes[OUTLIER] - sizes[NONE]
-        in_tree = 1.0 if is_last else (FATE_WEIGHTS[0] + n) * (n + 1 - below[ROOT]) / (n * (n + 1))
+        in_tree, unmutated = OUTLIER_WEIGHTS[1] + n + sizes[NONE], 0.0
+        if loci.paired[locus]:
+            n_paired -= origin > 0
+            unmutated = UNMUTATED_WEIGHTS[0] + sizes[NONE]
+            unmutated *= in_tree / (unmutated + UNMUTATED_WEIGHTS[1] + n_paired)
+        spare = n - below[ROOT]
+        in_tree = (
+            (in_tree - unmutated) * (spare + 1) / (n + 1) / (spare + below[ROOT] * SIZE_WEIGHT)
+        )
         hit = SECOND_HIT_WITH_LOH
         if loh == NO_LOH:
             hit = SECOND_HIT_WEIGHTS[0] + hits[0]
@@ -122,13 +138,15 @@ def place_loci(
         best, current = -math.inf, 0
         for i in range(n_options):
             node = origins[i]
+            size = sizes[node]
+            weight = 1.0 if is_last else in_tree * (size + 1) * (size - 1 + SIZE_WEIGHT) / size
             if node < 0:
-                weight = FATE_WEIGHTS[1 + i] + sizes[node]
+                weight = OUTLIER_WEIGHTS[0] + size if node == OUTLIER else unmutated
             elif seconds[i] == NONE:
-                weight = in_tree * (sizes[node] + 1) * (1 - hit)
+                weight *= 1 - hit
             else:
                 spread = 1.0 * (seconds[i] == node) if loh == FULL_LOH else 1 / below[node]
-                weight = in_tree * (sizes[node] + 1) * hit * spread
+                weight *= hit * spread
             weights[i] = 0.0 if is_last and node != origin else weight
             best = max(best, fits[i]) if weights[i] > 0 else best
             current = i if node == origin and seconds[i] == second else current
@@ -148,6 +166,7 @@ def place_loci(
         state.origin[locus], state.second[locus] = origins[chosen], seconds[chosen]
         sizes[origins[chosen]] += 1
         hits[int(seconds[chosen] == NONE)] += origins[chosen] > 0 and loh == NO_LOH
+        n_paired += origins[chosen] > 0 and loci.paired[locus]
         n_moved += chosen != current
 
     for i in range(len(state.crossed)):

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaln, gammaln
+from scipy.special import betaln, binom, gammaln
 
 from .reads import FULL_LOH, NO_LOH, Loci
 from treeclone.inference.adaptive.state import (
@@ -23,7 +23,13 @@ from treeclone.inference.adaptive.state import (
 )
 from ..arithmetic import TINY, Floats, Integers, log
 from ..compiling import kernel
-from ...model.adaptive import FATE_WEIGHTS, SECOND_HIT_WEIGHTS, SECOND_HIT_WITH_LOH
+from treeclone.model.adaptive import (
+    OUTLIER_WEIGHTS,
+    SECOND_HIT_WEIGHTS,
+    SECOND_HIT_WITH_LOH,
+    SIZE_WEIGHT,
+    UNMUTATED_WEIGHTS,
+)
 from ...model.settings import Settings
 from ...model.shape_sums import log_shape_normaliser
 from ...model.tree_prior import log_size_prior
@@ -38,21 +44,33 @@ class Prior(NamedTuple):
     d: float
 
 
-def _log_enough_placed(n_loci: int, n_nodes: int) -> float:
-    "The log probability that at least `n_nodes` of the loci are in the tree."
-    placed, a, b = np.arange(n_nodes, n_loci + 1), FATE_WEIGHTS[0], sum(FATE_WEIGHTS[1:])
-    ways = gammaln(n_loci + 1) - gammaln(placed + 1) - gammaln(n_loci - placed + 1)
-    return np.logaddexp.reduce(ways + betaln(a + placed, b + n_loci - placed) - betaln(a, b))
+def _log_beta_binomial(n: Integers, x: Integers, weights: tuple[float, float]) -> Floats:
+    "Of one particular choice of `x` among `n`."
+    return betaln(weights[0] + x, weights[1] + n - x) - betaln(*weights)
 
 
-def prior_of(settings: Settings, n_samples: int, n_loci: int) -> Prior:
-    "The prior for `n_loci` somatic loci, which cannot fill more tumour nodes than that."
-    s = settings
+def _chance_of_enough(n_lone: int, n_paired: int, n_nodes: Integers) -> Floats:
+    "The probability that at least `n_nodes` of the loci are in the tree."
+    if n_lone + n_paired > 120:  # then it is 1 to within 1e-10 for 19 nodes
+        return np.ones(len(n_nodes))
+    lone, paired, mutated = np.mgrid[: n_lone + 1, : n_paired + 1, : n_paired + 1].reshape(3, -1)
+    lone, paired, mutated = (n[mutated <= paired] for n in (lone, paired, mutated))
+    total = np.array(n_lone + n_paired)
+    logs = _log_beta_binomial(total, total - lone - paired, OUTLIER_WEIGHTS)
+    logs += _log_beta_binomial(paired, paired - mutated, UNMUTATED_WEIGHTS)
+    ways = binom(n_lone, lone) * binom(n_paired, paired) * binom(paired, mutated)
+    return (lone + mutated >= n_nodes[:, None]) @ (ways * np.exp(logs))
+
+
+def prior_of(settings: Settings, n_samples: int, loci: Loci) -> Prior:
+    "The prior for these loci, which cannot fill more tumour nodes than they are."
+    s, n_loci, n_paired = settings, len(loci.somatic), int(loci.paired.sum())
+    enough = _chance_of_enough(n_loci - n_paired, n_paired, np.arange(s.c_max))
     normal = np.array([s.normal_prior(n_samples, max(k, 1) + 1) for k in range(s.c_max)])
     by_size = np.full(s.c_max + 1, -np.inf)
     for k in range(s.c_min - 1, min(s.c_max - 1, n_loci) + 1):
         tree = log_size_prior(k + 1, s.alpha, s.c_min, s.c_max)
-        tree -= log_shape_normaliser(k + 1, s.beta) + _log_enough_placed(n_loci, k)
+        tree -= log_shape_normaliser(k + 1, s.beta) + math.log(enough[k])
         shares = gammaln(k * s.d) - k * gammaln(s.d) - betaln(*normal[k].T)
         by_size[k] = tree + shares.sum()
     return Prior(by_size, normal, s.beta, s.d)
@@ -78,16 +96,25 @@ def _log_shape_weight(parent: Integers, below: Integers, beta: float) -> float:
 
 
 @kernel
+def _log_beta(weights: tuple[float, float], n_yes: int, n_no: int) -> float:
+    a, b = weights[0] + n_yes, weights[1] + n_no
+    return math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
+
+
+@kernel
 def log_prior(prior: Prior, loci: Loci, state: State) -> float:
     "Of the tree, the places of the loci and the shares, less a constant."
     below, deeper = subtree_sizes(state.parent), deeper_nodes(state.parent)
     k, sizes, total = below[ROOT], np.full(len(below), 0), 0.0
-    n_hits = n_single = 0
+    n_hits = n_single = n_paired = 0
     for locus in loci.somatic:
         origin, second, loh = state.origin[locus], state.second[locus], loci.loh[locus]
         sizes[origin] += 1
+        if origin == NONE and not loci.paired[locus]:
+            return -math.inf
         if origin < 0:
             continue
+        n_paired += loci.paired[locus]
         if second != NONE:
             if deeper[origin, second] != second or (loh == FULL_LOH and second != origin):
                 return -math.inf
@@ -96,15 +123,18 @@ def log_prior(prior: Prior, loci: Loci, state: State) -> float:
             n_hits, n_single = n_hits + (second != NONE), n_single + (second == NONE)
         else:
             total += math.log(1 - SECOND_HIT_WITH_LOH if second == NONE else SECOND_HIT_WITH_LOH)
-    a, b = SECOND_HIT_WEIGHTS[0] + n_hits, SECOND_HIT_WEIGHTS[1] + n_single
-    total += math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
+    total += _log_beta(SECOND_HIT_WEIGHTS, n_hits, n_single)
+    total += _log_beta(OUTLIER_WEIGHTS, sizes[OUTLIER], len(loci.somatic) - sizes[OUTLIER])
+    total += _log_beta(UNMUTATED_WEIGHTS, sizes[NONE], n_paired)
 
+    # Each node has one mutation, and the other n - k are shared out.
     n = len(loci.somatic) - sizes[OUTLIER] - sizes[NONE]
-    total += math.lgamma(FATE_WEIGHTS[0] + n) + math.lgamma(FATE_WEIGHTS[1] + sizes[OUTLIER])
-    total += math.lgamma(FATE_WEIGHTS[2] + sizes[NONE])
-    total += math.lgamma(k) + math.lgamma(n - k + 1) - math.lgamma(n) - math.lgamma(n + 1)
+    total += math.lgamma(n - k + 1) - math.lgamma(n + 1)
+    total += math.lgamma(k * SIZE_WEIGHT) - math.lgamma(k * SIZE_WEIGHT + n - k)
     for node in range(1, len(state.parent)):
-        total += math.lgamma(sizes[node] + 1)
+        if below[node]:
+            total += math.log(sizes[node]) + math.lgamma(SIZE_WEIGHT + sizes[node] - 1)
+            total -= math.lgamma(SIZE_WEIGHT)
 
     for sample in range(len(state.shares)):
         tumour = 0.0

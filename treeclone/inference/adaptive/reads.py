@@ -9,9 +9,10 @@ __all__ = ['N_CELLS', 'SIGNS', 'REFERENCE', 'VARIANT', 'NO_LOH', 'SOME_LOH', 'FU
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaln, gammaln
+from scipy.special import betaln
 
 from ..arithmetic import Flags, Floats, Integers
+from ...model.adaptive import OUTLIER_VAF_WEIGHTS
 
 # %% ../../../nbs/inference/adaptive/reads.ipynb #5acd9a57
 _CELLS = [[0], [1], [2], [3], [4], [5], [6], [7], [0, 1], [2, 3], [0, 2], [1, 3]]
@@ -42,16 +43,19 @@ class Reads(NamedTuple):
     most_entries: int  # of any one sample
 
 
-def _outlier_terms(counts: Floats) -> Floats:
-    def uniform(reference: int, variant: int) -> Floats:
-        return betaln(counts[..., reference] + 1, counts[..., variant] + 1).sum(axis=1)
+def _as_outlier(reference: Floats, variant: Floats) -> Floats:
+    "The log-likelihood of each row's reads (rows x samples) at an outlier locus."
+    a, b = OUTLIER_VAF_WEIGHTS
+    return (betaln(variant + a, reference + b) - betaln(a, b)).sum(axis=1)
 
-    complete = counts[..., :4]
-    both = gammaln(complete + 1).sum(axis=2) + gammaln(4) - gammaln(complete.sum(axis=2) + 4)
-    first, second = uniform(0, 2) + uniform(1, 3), uniform(0, 1) + uniform(2, 3)
-    kinds = [first + uniform(6, 7), second + uniform(4, 5)]
-    kinds.append(both.sum(axis=1) + uniform(4, 5) + uniform(6, 7))
-    return np.stack([np.zeros(len(counts)), *kinds], axis=1)
+
+def _outlier_terms(counts: Floats) -> Floats:
+    "In complete reads an outlier has one VAF beside each allele of the other locus."
+    n00, n01, n10, n11, nx0, nx1, n0x, n1x = np.moveaxis(counts, 2, 0)
+    first = _as_outlier(n00, n10) + _as_outlier(n01, n11) + _as_outlier(n0x, n1x)
+    second = _as_outlier(n00, n01) + _as_outlier(n10, n11) + _as_outlier(nx0, nx1)
+    both = second + _as_outlier(n00 + n01, n10 + n11) + _as_outlier(n0x, n1x)
+    return np.stack([0 * both, first, second, both], axis=1)
 
 
 def _distinct(counts: Integers, places: Integers, n_places: int) -> tuple[Integers, ...]:
@@ -81,6 +85,7 @@ class Loci(NamedTuple):
     "What the reads show of each locus by itself."
 
     somatic: Integers  # the loci that have to be placed
+    paired: Flags  # loci: whether the row has two of those
     loh: Integers  # loci: whether no, some or all samples with reads are 2+0 there
     entries: Integers  # loci x (samples x REFERENCE, VARIANT): positions in `count`
     count: Floats
@@ -106,12 +111,13 @@ def loci_of(counts: Integers, somatic: Flags, loh: Flags) -> Loci:
     per_copy = [(variant + 0.375) / (copies * total + 0.75) for copies in (1, 2)]
     return Loci(
         np.flatnonzero(somatic),
+        np.repeat(somatic.all(axis=1), 2),
         np.repeat(flagged, 2),
         entries,
         count * 1.0,
         place,
         depths,
         depth * 1.0,
-        betaln(reference + 1, variant + 1).sum(axis=1),
+        _as_outlier(reference, variant),
         np.ascontiguousarray(np.arcsin(np.sqrt(per_copy))),
     )

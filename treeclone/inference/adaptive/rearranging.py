@@ -199,7 +199,9 @@ def rearrange(
 ) -> None:
     "Try `n_moves` changes of the tree. The phases are summed out, so redraw them afterwards."
     work, rows = workspace(len(state.errors)), np.empty(len(state.crossed), np.int64)
-    current = log_prior(prior, loci, state)
+    current, has_pairs = log_prior(prior, loci, state), False
+    for paired in loci.paired:
+        has_pairs |= paired
     for _ in range(n_moves):
         places = state.origin.copy(), state.second.copy(), state.crossed
         noise = state.errors, state.concentration
@@ -219,7 +221,7 @@ def rearrange(
             log_ratio -= graft_or_lift(trial, node, evidence, rng)
         else:
             chance = rng.random()
-            source = ROOT if chance < 0.7 else OUTLIER if chance < 0.95 else NONE
+            source = ROOT if chance < 0.7 else NONE if chance > 0.9 and has_pairs else OUTLIER
             log_ratio, node, host = _regroup(loci, trial, move == 1, source, rng)
         if not log_ratio > -math.inf or subtree_sizes(trial.parent)[ROOT] == 0:
             continue
