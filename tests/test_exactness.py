@@ -29,8 +29,6 @@ NO_READS = np.zeros((1, 3, 8))
 UNUSUAL = {"d": 1.0, "d0": 0.3, "d1": 0.5, "lam": 4.0, "purity": (0.8,), "purity_strength": 10}
 DEEP = (0, 1, 2, 3, 4, 5)  # subclone 5 can be 11|11, which leaves subclone 6 fewer open pairs
 
-every_b = pytest.mark.parametrize("b", [0, 0.5, 0.95])
-
 
 def matches_oracle(found, counts, b, n_points=4096, limit=0.02, **prior):
     exact = oracle.tree_probabilities(counts, found.trees, b=b, n_points=n_points, **prior)
@@ -67,32 +65,35 @@ def test_leaving_the_current_tree_at_the_training_power_is_noticed(monkeypatch):
     assert not matches_oracle(found, FOUR_READS, 0, limit=np.inf)
 
 
-@every_b
 @pytest.mark.parametrize(
     ("counts", "sizes", "prior", "n_points"),
     [
         (MANY_READS, (2, 4), {}, 2**15),
-        (LONE_SNVS, (2, 4), {"alpha": 0.2, "beta": 2, "a_p": 2, "b_p": 3}, 2**12),
+        (LONE_SNVS, (2, 4), {"alpha": 0.2, "beta": 2, "a_p": 2, "b_p": 3}, 2**15),
         (SATURATED, (6, 6), UNUSUAL, 2**9),
     ],
     ids=["pairs", "lone SNVs", "saturated"],
 )
-def test_engine_tree_probabilities(counts, sizes, prior, n_points, b):
-    settings = Settings(b=b, c_min=sizes[0], c_max=sizes[1], n_chains=16, n_draws=1000, **prior)
-    found = engine_trees(counts, settings)
-    shapes = [
-        oracle.shape(t) for size in range(sizes[0], sizes[1] + 1) for t in oracle.list_trees(size)
-    ]
-    assert sorted(map(oracle.shape, found.trees)) == sorted(shapes)
-    assert matches_oracle(found, counts, b, n_points, **prior)
-    assert tells_apart(found, counts, b, n_points // 2, **prior)
+def test_engine_tree_probabilities(counts, sizes, prior, n_points):
+    settings = Settings(c_min=sizes[0], c_max=sizes[1], n_chains=16, n_draws=1000, **prior)
+    found = {b: engine_trees(counts, replace(settings, b=b)) for b in (0, 0.5, 0.95)}
+    listed = [t for size in range(sizes[0], sizes[1] + 1) for t in oracle.list_trees(size)]
+    assert sorted(map(oracle.shape, found[0].trees)) == sorted(map(oracle.shape, listed))
+    for b in found:
+        exact = oracle.tree_probabilities(counts, found[b].trees, b=b, n_points=n_points, **prior)
+        assert exact.error.max() < 0.005
+        for other, (_, probability, mcse, n) in found.items():
+            # The other values of b are the negative control.
+            limit = 0.02 if other == b else np.inf
+            assert agrees(probability, mcse, exact, n, limit) == (other == b), (b, other)
 
 
 @pytest.mark.parametrize("b", [0, 0.95])
 @pytest.mark.parametrize("sample", [plain_trees, engine_trees])
 def test_no_reads_give_the_tree_prior(sample, b):
     settings = Settings(alpha=0.3, beta=2, b=b, c_max=4, n_chains=100, n_draws=60)
-    found = sample(NO_READS, settings if sample is plain_trees else replace(settings, n_chains=8))
+    longer = replace(settings, n_chains=16, n_draws=500)
+    found = sample(NO_READS, settings if sample is plain_trees else longer)
 
     def matches_prior(alpha, beta):
         weights = np.array([oracle.tree_prior(tree, alpha, beta) for tree in found.trees])

@@ -88,7 +88,8 @@ def _log_shape_weight(parent: Integers, below: Integers, beta: float) -> float:
             hashes[parent[node]] += hashes[node]
             twins, depth, ancestor = 1, 0, node
             for other in range(1, node):
-                twins += parent[other] == parent[node] and hashes[other] == hashes[node]
+                is_peer = parent[other] == parent[node] and below[other] == size
+                twins += is_peer and hashes[other] == hashes[node]
             while ancestor != ROOT:
                 depth, ancestor = depth + 1, parent[ancestor]
             total += math.log(twins) - beta * math.log(1 + depth)
