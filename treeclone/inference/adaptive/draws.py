@@ -49,7 +49,7 @@ def _chain(
     kept |= {"errors": float, "concentration": float}
     trace = {name: np.empty((n_draws, *getattr(state, name).shape), kept[name]) for name in kept}
     densities = np.empty((n_draws, 2))
-    for draw in range(-n_draws // 5, n_draws):
+    for draw in range(-n_draws // 10, n_draws):
         for _ in range(_thinning(problem) if draw >= 0 else 1):
             chain.sweep()
         for name in kept:
@@ -118,7 +118,7 @@ def draws_given(
     problem.prior(s)  # refuses a tree with more subclones than there are mutations
     start = _start(problem, s, posterior.modes.get(tree) if posterior else None, tree, workers)
     tasks = {f"draws {n} {tree}": partial(_chain, problem, s, start) for n in range(s.n_chains)}
-    n_sweeps = int(s.n_chains * s.n_draws * (_thinning(problem) + 0.2))
+    n_sweeps = int(s.n_chains * s.n_draws * (_thinning(problem) + 0.1))
     chains = workers.stage("Drawing genotypes", 1.0, tasks, n_sweeps)
     trace = {name: np.concatenate([chain[name] for chain in chains]) for name in chains[0]}
 

@@ -52,9 +52,9 @@ def _evidence(loci: Loci, state: State, node: int) -> Floats:
 
 @kernel
 def _partners(state: State, node: int) -> Floats:
-    "The probability of each other node as the one to merge `node` with: similar ones are likelier."
+    "The chance of each node as the one to merge `node` with. ROOT stands for not even trying."
     prevalence, weights = prevalences(state.parent, state.shares), np.zeros(len(state.parent))
-    total = 0.0
+    total = weights[ROOT] = 0.02**-2
     for other in range(len(weights)):
         if other != node and state.parent[other] != NONE:
             distance = 0.002
@@ -139,7 +139,7 @@ def _regroup(
     node = _nth_node(state.parent, uniform_below(k, rng), True)
     if splitting:
         node, host = _nth_node(state.parent, 0, False), node if in_tree else host
-    elif in_tree and k > 1:
+    elif in_tree:
         host = pick(_partners(state, node), len(state.parent), rng)
     if node == NONE or host == ROOT:
         return -math.inf, node, host
