@@ -38,10 +38,10 @@ class Fatal(tc.ReadCounts):
         self.safe_in = os.getpid()
 
     @property
-    def depth(self):
+    def germline_codes(self):
         if os.getpid() != self.safe_in:
             os._exit(70)
-        return super().depth
+        return super().germline_codes
 
 
 @pytest.fixture(scope="module")

@@ -243,7 +243,8 @@ def test_count_writes_the_known_table(shared_data):
     calls, tumour = str(reads / "sites.vcf"), str(reads / "tumor.chr20.tough.sam")
     assert main(["count", "--vcf", calls, "--bam", tumour, "--sample", "T", "-o", "new/t.tsv"]) == 0
     written = tc.read_counts("new/t.tsv")
-    assert written.samples == ["T"] and os.listdir("new") == ["t.tsv"]
+    assert written.samples == ["T"]
+    assert sorted(os.listdir("new")) == ["t.tsv", "t.tsv.notes.json"]
     assert np.array_equal(written.counts, tc.count_pairs(calls, tumour, progress=False).counts)
 
 

@@ -24,7 +24,7 @@ def truth_as_draws(tumour, overdispersion=0.0, outliers=()):
     return Draws(
         tumour.tree,
         tumour.genotypes,
-        np.isin(np.arange(n_pairs), outliers),
+        np.isin(np.arange(n_pairs), outliers)[:, None].repeat(2, axis=1),
         repeated(np.arange(n_pairs, dtype=np.uint16)),
         repeated(np.log(np.maximum(tumour.proportions, 1e-300))),
         repeated(tumour.rho),

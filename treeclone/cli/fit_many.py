@@ -26,7 +26,11 @@ from ..readers.recognise import read_counts
 from ..readers.tables import read_table
 
 # %% ../../nbs/cli/fit_many.ipynb #016aedc8
-_MANIFEST = Layout("manifest", {"patient": PATIENT, "file": "file path"}, {"segments": "segments"})
+_MANIFEST = Layout(
+    "manifest with the columns patient and file",
+    {"patient": PATIENT, "file": "file path"},
+    {"segments": "segments"},
+)
 
 
 def _listed(manifest: Path) -> dict[str, dict[str, Any]]:

@@ -73,6 +73,8 @@ try:
     getattr(pysam.samtools, sys.argv[1])(*sys.argv[2:])
 except pysam.SamtoolsError as error:
     sys.exit(error.value.partition("stderr=")[2])
+except OSError as error:
+    sys.exit(str(error))
 """
 
 

@@ -138,6 +138,7 @@ def _progress_bar() -> Iterator[Callable[[float, str], None]]:
 def working(run: Run, seed: int, inputs: bytes) -> Iterator[Workers]:
     "Workers for one fit. Checkpoints are shared only between fits with the same `inputs`."
     folder = None if run.checkpoint is None else Path(run.checkpoint) / _digest(inputs)
+    announce: Callable[[], None]
     with ExitStack() as stack:
         if callable(run.progress):
             report = run.progress

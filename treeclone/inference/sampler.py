@@ -42,7 +42,7 @@ def allowed_rows(tree: Tree) -> Integers:
     can_become = STEP_PROBABILITY + np.eye(len(STEP_PROBABILITY)) > 0
     rows = [[0]]
     for parent in tree[1:]:
-        rows = [[*row, z] for row in rows for z in np.flatnonzero(can_become[row[parent - 1]])]
+        rows = [[*row, int(z)] for row in rows for z in np.flatnonzero(can_become[row[parent - 1]])]
     return np.array(rows)
 
 # %% ../../nbs/03_sampler.ipynb #731b3e46
@@ -57,7 +57,7 @@ class Target:
         self.rows = allowed_rows(tree)
         parents, children = self.rows[:, np.array(tree[1:]) - 1], self.rows[:, 1:]
         self.gains = (parents != children).astype(int)
-        self.opens = STEP_PROBABILITY.any(axis=1)[parents].astype(int)
+        self.opens = np.where(STEP_PROBABILITY[parents].any(axis=-1), 1, 0)
         steps = np.where(self.gains, STEP_PROBABILITY[parents, children], 1)
         self.log_steps = np.log(steps).sum(axis=1)
 

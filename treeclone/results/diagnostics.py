@@ -59,7 +59,7 @@ def convergence_table(draws: Draws, samples: Sequence[str]) -> pd.DataFrame:
         columns=["psrf", "rhat", "ess"],
     )
 
-# %% ../../nbs/04_diagnostics.ipynb #63d95495
+# %% ../../nbs/04_diagnostics.ipynb #469de5ea
 _BLOCK_SIZE = 2_000_000  # numbers held at once, whatever the size of the data
 
 
@@ -83,7 +83,7 @@ def _probability_blocks(
         block = pairs[start : start + step]
         index = row_index[:, block]
         probabilities = read_probabilities(draws.rows[index], proportions, rho)
-        yield block, probabilities, ~draws.is_outlier.any(axis=1)[index]
+        yield block, probabilities, ~draws.is_outlier.max(axis=1)[index]
 
 
 def fitted_probabilities(draws: Draws, n_draws: int = 100) -> NDArray[np.float64]:

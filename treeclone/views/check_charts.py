@@ -109,7 +109,7 @@ def _against_diagonal(table: pd.DataFrame, size: int = 18) -> alt.LayerChart:
             tooltip=[alt.Tooltip(f"{column}:Q", format=",.3~f") for column in table],
         )
     )
-    return alt.layer(points, diagonal(low, high)).properties(width=220, height=220)
+    return finish(alt.layer(points, diagonal(low, high)).properties(width=220, height=220))
 
 
 def residuals(fit: "Fit") -> alt.Chart:

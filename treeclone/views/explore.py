@@ -154,7 +154,7 @@ class Explorer(widgets.VBox):
         if not self._base or self._base[0] != request.run:
             # Moving alpha or beta meanwhile does not waste this run.
             progress = self._progress(lambda: self._latest.request.run == request.run)
-            prior = {"alpha": request.alpha, "beta": request.beta}
+            prior: dict[str, Any] = {"alpha": request.alpha, "beta": request.beta}
             settings, notes = plan(self._data, **self._fixed | request.run | prior)
             self._base = request.run, carry_out(self._data, settings, notes, Run(progress))
         progress = self._progress(lambda: self._latest.request is request)

@@ -106,7 +106,7 @@ def genotype_heatmap(estimate: Estimate, order: NDArray[np.int64]) -> alt.LayerC
         names = cells[:n_pairs].assign(x=np.arange(n_pairs) + 0.5)[["x", "pair"]]
         text = alt.Chart(names).mark_text(angle=270, align="right", fontSize=9, limit=130)
         layers.append(text.encode(alt.X("x:Q", axis=None), y=alt.value(height + 2), text="pair:N"))
-    return alt.layer(*layers).properties(width=width, height=height)
+    return finish(alt.layer(*layers).properties(width=width, height=height))
 
 
 def genotypes(source: "Fit | Simulation", sort: bool = True) -> alt.LayerChart:

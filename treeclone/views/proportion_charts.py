@@ -63,7 +63,9 @@ def _heatmap(estimate: Estimate, shares: pd.DataFrame, quantity: str) -> alt.Lay
     ]
     if uncertain:
         layers.append(base.mark_text(dy=7, fontSize=9).encode(text="interval:N", color=ink))
-    return alt.layer(*layers).properties(width=step * len(samples), height=32 * len(subclones))
+    return finish(
+        alt.layer(*layers).properties(width=step * len(samples), height=32 * len(subclones))
+    )
 
 
 def proportions(source: "Fit | Simulation") -> alt.LayerChart:

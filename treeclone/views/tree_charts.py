@@ -66,7 +66,7 @@ def _annotated_tree(estimate: Estimate) -> alt.LayerChart:
     x, y = alt.X("x:Q", scale=None), alt.Y("y:Q", scale=None)
     edges = alt.Chart(nodes[1:]).mark_rule(color=MUTED, strokeWidth=1.5, strokeCap="round")
     fork = alt.Y("fork:Q", scale=None)
-    tips = [alt.Tooltip("name:N", title="subclone"), "sample:N"] + [
+    tips = [alt.Tooltip("name:N", title="subclone"), alt.Tooltip("sample:N")] + [
         alt.Tooltip(f"{field}:Q", format=".1%", title=title)
         for field, title in {"mean": "proportion", "lower": "95% from", "upper": "95% to"}.items()
     ]
@@ -90,7 +90,7 @@ def _annotated_tree(estimate: Estimate) -> alt.LayerChart:
         names = beside.mark_text(align="left", dx=32, fontSize=10, color=MUTED, limit=140)
         layers.append(figures.encode(alt.Text("mean:Q", format=".0%")))
         layers.append(names.encode(text="sample:N").transform_filter("datum.subclone == 1"))
-    return alt.layer(*layers).properties(**size)
+    return finish(alt.layer(*layers).properties(**size))
 
 
 def tree(source: "Fit | Simulation | Estimate | Sequence[int]") -> alt.LayerChart:

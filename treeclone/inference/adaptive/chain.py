@@ -30,7 +30,7 @@ class Problem:
 
     def __init__(self, data: ReadCounts) -> None:
         self.somatic = data.somatic
-        counts = data.counts.swapaxes(0, 1) * self.somatic.any(axis=1)[:, None, None]
+        counts = data.counts.swapaxes(0, 1) * self.somatic.max(axis=1)[:, None, None]
         self.reads, self.loci = reads_of(counts), loci_of(counts, self.somatic, data.loh.T)
         self.inherited = VARIANT_COPIES[data.germline_codes].ravel()
         self.n_samples, self.n_loci = len(data.samples), len(self.loci.somatic)

@@ -8,6 +8,7 @@ __all__ = ['draws_given']
 # %% ../../../nbs/inference/adaptive/draws.ipynb #742e1ff0
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,7 +90,7 @@ def _rows(
     genotypes = _CODES[2 * carried[0] + carried[2], 2 * carried[1] + carried[3]]
     is_outlier = (sites == OUTLIER % shape[0]).reshape(2, 2, -1).any(axis=1).T
     rows, which = np.unique(np.c_[genotypes, is_outlier], axis=0, return_inverse=True)
-    index = np.zeros(len(occurs), np.uint16 if len(rows) <= 2**16 else np.uint32)
+    index: NDArray[Any] = np.zeros(len(occurs), np.uint16 if len(rows) <= 2**16 else np.uint32)
     index[occurs] = which.ravel()
     return rows[:, :-2].astype(np.uint8), rows[:, -2:] > 0, index[keys]
 

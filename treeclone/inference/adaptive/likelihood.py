@@ -83,7 +83,7 @@ def log_likelihood(
                 for entry in range(reads.starts[at], reads.starts[at + 1]):
                     value = reads.entries[entry]
                     cell = reads.zero[value] - sample * N_CELLS
-                    work[0, n], work[1, n] = kappa * cells[cell] + TINY, reads.count[value]
+                    work[0, n], work[1, n] = kappa * cells[cell] + TINY, reads.counts[value]
                     work[2, n] = SIGNS[kind, cell]
                     n += SIGNS[kind, cell] != 0
         if has_phase or n >= _BATCH or position == len(rows) - 1:

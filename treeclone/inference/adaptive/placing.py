@@ -62,10 +62,10 @@ def _table(
             share = max(1 - vaf, 0.0) if place % 2 == REFERENCE else vaf
             shapes[place, i] = kappa * ((1 - error) * share + error / 2) + TINY
     # The first values are the zeros, one for each place. One flat loop fills the vector units.
-    table = np.empty((len(loci.count), n_options))
+    table = np.empty((len(loci.counts), n_options))
     for value in range(len(table)):
         for i in range(n_options):
-            table[value, i] = shapes[loci.place[value], i] + loci.count[value]
+            table[value, i] = shapes[loci.place[value], i] + loci.counts[value]
     flat = table.reshape(-1)
     for i in range(len(flat)):
         flat[i] = log_gamma(flat[i])

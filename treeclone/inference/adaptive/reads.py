@@ -35,8 +35,8 @@ class Reads(NamedTuple):
     "The cells with reads, row by row and then sample by sample."
 
     starts: Integers  # where the entries of (row x samples + sample) begin
-    entries: Integers  # positions in `count`
-    count: Floats  # each distinct count of each sample and cell; the first ones are the zeros
+    entries: Integers  # positions in `counts`
+    counts: Floats  # each distinct count of each sample and cell; the first ones are the zeros
     zero: Integers  # sample x N_CELLS + cell of each count, which is also where its zero is
     outlier_terms: Floats  # rows x 4 kinds: the log-likelihood of the reads at outlier loci
     phased: Flags  # rows with reads that cover both loci
@@ -72,9 +72,10 @@ def reads_of(counts: Integers) -> Reads:
     places = sample * N_CELLS + cell
     entries, count, zero = _distinct(cells[row, sample, cell], places, cells[0].size)
     starts = np.r_[0, np.count_nonzero(cells, axis=2).cumsum()]
-    phased = counts[..., :4].any(axis=(1, 2))
+    phased = counts[..., :4].sum(axis=(1, 2)) > 0
     most = int(np.bincount(sample, minlength=1).max())
-    return Reads(starts, entries, count * 1.0, zero, _outlier_terms(counts * 1.0), phased, most)
+    outlier_terms = _outlier_terms(counts.astype(float))
+    return Reads(starts, entries, count.astype(float), zero, outlier_terms, phased, most)
 
 # %% ../../../nbs/inference/adaptive/reads.ipynb #33c2eb4b
 REFERENCE, VARIANT = range(2)
@@ -87,8 +88,8 @@ class Loci(NamedTuple):
     somatic: Integers  # the loci that have to be placed
     paired: Flags  # loci: whether the row has two of those
     loh: Integers  # loci: whether no, some or all samples with reads are 2+0 there
-    entries: Integers  # loci x (samples x REFERENCE, VARIANT): positions in `count`
-    count: Floats
+    entries: Integers  # loci x (samples x REFERENCE, VARIANT): positions in `counts`
+    counts: Floats
     place: Integers  # sample x 2 + kind of each count
     depths: Integers  # loci x samples: positions in `depth`
     depth: Floats
@@ -114,10 +115,10 @@ def loci_of(counts: Integers, somatic: Flags, loh: Flags) -> Loci:
         np.repeat(somatic.all(axis=1), 2),
         np.repeat(flagged, 2),
         entries,
-        count * 1.0,
+        count.astype(float),
         place,
         depths,
-        depth * 1.0,
+        depth.astype(float),
         _as_outlier(reference, variant),
         np.ascontiguousarray(np.arcsin(np.sqrt(per_copy))),
     )

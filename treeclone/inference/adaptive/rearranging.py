@@ -45,7 +45,9 @@ def _evidence(loci: Loci, state: State, node: int) -> Floats:
             for sample in range(len(state.errors)):
                 depth = loci.depth[loci.depths[locus, sample]]
                 worth = (kappa + 1) / (kappa + depth)
-                evidence[0, sample] += worth * loci.count[loci.entries[locus, 2 * sample + VARIANT]]
+                evidence[0, sample] += (
+                    worth * loci.counts[loci.entries[locus, 2 * sample + VARIANT]]
+                )
                 evidence[1, sample] += worth * depth * (1 + (state.second[locus] == node))
     return evidence
 

@@ -99,7 +99,7 @@ def _walk(
         for _ in range(thinning if draw >= 0 else 1):
             chain.sweep(n_moves)
         parents[draw], origins[draw], shares[draw] = state.parent, state.origin, state.shares
-    trace = {"parents": parents, "origins": origins, "all_shares": shares}
+    trace: Arrays = {"parents": parents, "origins": origins, "all_shares": shares}
     return trace | state._asdict()
 
 

@@ -48,7 +48,7 @@ class Tally(NamedTuple):
 
     leaders: Integers  # groups: one row of each
     starts: Integers  # samples x groups: where the terms begin
-    values: Integers  # samples x terms: positions in `Reads.count`
+    values: Integers  # samples x terms: positions in `Reads.counts`
     times: Floats  # the signed multiplicity of log gamma(kappa p + count)
 
 
@@ -74,7 +74,7 @@ def _groups(state: State) -> tuple[Integers, Integers, int]:
 @kernel
 def _tally(reads: Reads, state: State, deeper: Integers) -> Tally:
     leaders, following, n_groups = _groups(state)
-    n_samples, position = len(state.errors), np.full(len(reads.count), -1)
+    n_samples, position = len(state.errors), np.full(len(reads.counts), -1)
     starts, ends = np.full((n_samples, n_groups + 1), 0), np.full(n_samples, 0)
     values = np.empty((n_samples, 2 * reads.most_entries), np.int64)
     times = np.empty(values.shape)
@@ -129,7 +129,7 @@ def _gather(
             for term in range(tally.starts[sample, group], tally.starts[sample, group + 1]):
                 value, times = tally.values[sample, term], tally.times[sample, term]
                 cell = reads.zero[value] - sample * N_CELLS
-                terms[COUNT, n], terms[TIMES, n] = reads.count[value], times
+                terms[COUNT, n], terms[TIMES, n] = reads.counts[value], times
                 terms[FIRST, n], terms[SECOND, n] = one[cell], other[cell]
                 n += times != 0 and (everything or one[cell] != other[cell])
     return n

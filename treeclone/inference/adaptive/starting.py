@@ -94,7 +94,7 @@ def planted_state(
     inside = (labels == np.arange(labels.max() + 1)[:, None]) * 1.0
     depths = loci.depth[loci.depths[loci.somatic]]
     worth = 1 / (1 + depths / 500)  # a guess at the overdispersion
-    variant = inside @ (worth * loci.count[loci.entries[loci.somatic, VARIANT::2]]) + 0.25
+    variant = inside @ (worth * loci.counts[loci.entries[loci.somatic, VARIANT::2]]) + 0.25
     depth = inside @ (worth * depths * _copies(problem)[loci.somatic, None]) + 1
     prevalence = np.pad(np.minimum(2 * variant / depth, 1), [(1, 0), (0, 0)], constant_values=1)
     variance = np.pad(4 * variant / depth**2, [(1, 0), (0, 0)], constant_values=1e-9)

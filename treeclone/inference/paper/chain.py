@@ -175,11 +175,11 @@ def run_chains(
 ) -> Trace:
     "Run one chain from each start."
     shape = len(starts), plan.n_kept
-    trace = Trace(
+    trace = Trace(  # type: ignore[misc]
         np.zeros((*shape, starts.shape[1])),
         np.zeros((*shape, problem.counts.shape[2] * keep_rows), np.uint16),
         *np.zeros((5, *shape)),
-        np.zeros((len(starts), 4)),
+        rates=np.zeros((len(starts), 4)),
     )
     guide = guide or no_guide()
     table, pool = empty_table(problem), empty_pool(problem)

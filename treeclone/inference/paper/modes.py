@@ -11,11 +11,11 @@ from functools import cache
 from itertools import combinations
 
 import numpy as np
-from .rows import Problem, log_proportions_in, points_at, rows_of
 
 from ..arithmetic import Floats
 from .chain import Plan, Trace, run_chains
 from .guide import root_proportions
+from .rows import Problem, log_proportions_in, points_at, rows_of
 from ..running import Arrays, Pulse
 from ...model.trees import Tree, canonical, canonical_order, children
 
@@ -121,8 +121,8 @@ def find_modes(
     trace = run_chains(
         problem, trace.points[leading, -1], Plan(power, 4, 5, searching=True), rng, pulse
     )
-    leading = _distinct(trace, problem, MAX_MODES + 2, 6 * _WORTH_KEEPING)
-    trace = run_chains(problem, trace.points[leading, -1], Plan(power, 10, 12), rng, pulse)
+    distinct = _distinct(trace, problem, MAX_MODES + 2, 6 * _WORTH_KEEPING)
+    trace = run_chains(problem, trace.points[distinct, -1], Plan(power, 10, 12), rng, pulse)
     best = _distinct(trace, problem, MAX_MODES, _WORTH_KEEPING)
     return {
         "proportions": np.exp(log_proportions_in(trace.points[best, -1], problem)),

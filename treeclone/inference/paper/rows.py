@@ -70,7 +70,7 @@ def rows_of(tree: Tree) -> Rows:
         genotypes,
         np.log(np.where(gains, STEP_PROBABILITY[before, after], 1)).sum(axis=1),
         gains @ bits,
-        (~gains & STEP_PROBABILITY.any(axis=1)[before]) @ bits,
+        (~gains & STEP_PROBABILITY[before].any(axis=-1)) @ bits,
         patterns.reshape(-1, 8),
         np.ascontiguousarray(emission.reshape(-1, len(tree))[example].T),
         example % 8,
