@@ -8,13 +8,12 @@ Each time is that of the whole command, start-up included.
 import argparse
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pysam
+from measuring import TREECLONE, cost_of
 from simulated_reads import MAX_INSERT, PROPORTIONS, SPACING, Patient
 
 import treeclone as tc
@@ -41,21 +40,6 @@ def write_cases(patient: Patient, folder: Path, depth: float) -> dict[str, list[
             germline,
         ],
     }
-
-
-# A child's peak memory starts from its parent's, so a small parent is put in between.
-MEASURED = """
-import resource, subprocess, sys
-subprocess.run([sys.executable, "-m", "treeclone", *sys.argv[1:]], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-
-
-def measure(arguments: list[str | Path]) -> tuple[float, float]:
-    "Seconds, and the peak memory in MB."
-    start = time.perf_counter()
-    peak = int(subprocess.check_output([sys.executable, "-c", MEASURED, *arguments]))
-    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def main() -> None:
@@ -85,7 +69,8 @@ def main() -> None:
         print("|---|---|---|---|---|---|")
         for name, files in cases.items():
             command = ["count", "--vcf", vcf, *files, "-o", table, "--overwrite", "--quiet"]
-            seconds, peaks = zip(*(measure(command) for _ in range(options.repeats)), strict=True)
+            costs = [cost_of(TREECLONE + command) for _ in range(options.repeats)]
+            seconds, _, peaks = zip(*costs, strict=True)
             data = tc.read_counts(table)
             print(
                 f"| {name} | {statistics.median(seconds):.1f} | {max(peaks):.0f} | "

@@ -4,7 +4,6 @@ import os
 import platform
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,21 +18,24 @@ class Cost(NamedTuple):
     megabytes: float  # the most memory held at once
 
 
+# A child's peak memory starts from its parent's, so a small parent is put in between.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, megabytes)
+"""
+
+
 def cost_of(command: list, **environment: str) -> Cost:
     """What a command costs as a whole process, start-up included."""
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        list(map(str, command)),
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        env=os.environ | environment,
-    )
-    errors = process.stderr.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed: {errors.decode()[-2000:]}")
-    cpu = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - start, cpu, usage.ru_maxrss / 1024)
+    command = [sys.executable, "-c", _GO_BETWEEN, *map(str, command)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    if done.returncode:
+        raise RuntimeError(done.stderr[-2000:])
+    return Cost(*map(float, done.stdout.split()))
 
 
 def machine() -> str:

@@ -18,6 +18,7 @@ from typing import Any
 
 import pandas as pd
 from designs import DESIGNS, Design
+from measuring import markdown
 from paper_figures import PAPER
 
 import treeclone as tc
@@ -103,10 +104,6 @@ def run(jobs: list[Job], n_workers: int) -> Iterator[dict[str, Any]]:
         yield from pool.imap_unordered(measure, jobs)
 
 
-def markdown(headings: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [headings, ["---"] * len(headings), *rows])
-
-
 def beside_paper(measure: str, fits: pd.DataFrame, paper: dict[str, float]) -> str:
     "Our figure, with the paper's in brackets; bold where ours is worse at the paper's precision."
     if measure == "right":
@@ -130,7 +127,7 @@ def study_table(study: str, results: pd.DataFrame, measures: list[str]) -> str:
         for cell in (design.cell for design in DESIGNS if design.study == study)
         if cell in cells
     ]
-    return markdown(["Cell", *(HEADINGS.get(m, m) for m in measures)], rows)
+    return markdown(pd.DataFrame(rows, columns=["Cell", *(HEADINGS.get(m, m) for m in measures)]))
 
 
 def overall_table(results: pd.DataFrame) -> str:
@@ -155,7 +152,7 @@ def overall_table(results: pd.DataFrame) -> str:
         for name, values, how, style in figures
         if len(values)
     ]
-    return markdown(["Measure", "Ours", "Data sets"], rows)
+    return markdown(pd.DataFrame(rows, columns=["Measure", "Ours", "Data sets"]))
 
 
 def report(results: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 import treeclone as tc
-from treeclone.model.trees import lineage_matrix
+from treeclone.model.trees import Tree, lineage_matrix
 
 SAME, ANCESTOR, DESCENDANT, APART, UNPLACED = range(5)
 ERROR_RATE = 0.001
@@ -19,7 +19,7 @@ ERROR_RATE = 0.001
 @dataclass(frozen=True)
 class Tumour:
     data: tc.ReadCounts
-    tree: tuple[int, ...]
+    tree: Tree
     clones: np.ndarray  # pairs x 2: the clone of each locus; 0 for junk, -1 for no locus
     proportions: np.ndarray  # samples x clones, the normal clone first
 
@@ -29,7 +29,9 @@ def clone_sizes(n_snvs: int, n_clones: int, least: int, rng: np.random.Generator
     return least + rng.multinomial(n_snvs - least * n_clones, weights / weights.sum())
 
 
-def lone_counts(vafs: np.ndarray, depth: float, wobble: float, rng: np.random.Generator):
+def lone_counts(
+    vafs: np.ndarray, depth: float, wobble: float, rng: np.random.Generator
+) -> np.ndarray:
     """Samples x SNVs x 8, for SNVs with these expected VAFs."""
     vafs = vafs * (1 - 2 * ERROR_RATE) + ERROR_RATE
     vafs = expit(logit(vafs) + wobble * rng.normal(size=vafs.shape))
@@ -63,14 +65,16 @@ def simulate_tumour(
     return Tumour(data, tree, np.c_[clones, np.full(n_snvs, -1)], proportions)
 
 
-def relation_table(tree) -> np.ndarray:
+def relation_table(tree: Tree) -> np.ndarray:
     """The relation of each clone to each other, with UNPLACED for clone 0."""
     above = lineage_matrix(tree)
     table = np.select([above & above.T, above, above.T], [SAME, ANCESTOR, DESCENDANT], APART)
     return np.pad(table, (1, 0), constant_values=UNPLACED)
 
 
-def relation_accuracy(true_tree, true_clones, tree, clones) -> float:
+def relation_accuracy(
+    true_tree: Tree, true_clones: np.ndarray, tree: Tree, clones: np.ndarray
+) -> float:
     """The share of pairs of real SNVs whose relation is the true one."""
     real = true_clones > 0
     together = np.zeros((len(true_tree) + 1, len(tree) + 1))
@@ -86,3 +90,32 @@ def fitted_clones(fit: tc.Fit) -> np.ndarray:
     position = {pair: row for row, pair in enumerate(fit.data.pairs)}
     clones[rows["pair"].map(position).to_numpy(int), rows["locus"] - 1] = rows["subclone"]
     return clones
+
+
+def simulate_phased(seed: int, is_chain: bool, n_pairs: int, depth: int = 200) -> Tumour:
+    """One sample with three clones of 50 SNVs, in 85%, 45% and 20% of the cells.
+
+    The smallest lies under the middle one or beside it; the VAFs are the same either way. Pairs
+    join SNVs at random, on the same copy or not, and 40% of their fragments cover both.
+    """
+    rng = np.random.default_rng([seed, n_pairs])
+    tree, prevalence = (0, 1, 2, 3 if is_chain else 2), np.array([1, 0.85, 0.45, 0.2])
+    carriers = lineage_matrix(tree)
+    proportions = np.linalg.solve(carriers * 1.0, prevalence)
+    clones = rng.permutation(np.repeat([2, 3, 4], 50))
+    pairs, lone = clones[: 2 * n_pairs].reshape(-1, 2), clones[2 * n_pairs :]
+    counts = np.zeros((n_pairs, 8), int)
+    for row, (first, second) in enumerate(pairs):
+        cells = rng.choice(4, round(depth / 0.7), p=proportions)
+        copies = rng.integers(2, size=len(cells))
+        left = carriers[first - 1, cells] & (copies == 0)
+        right = carriers[second - 1, cells] & (copies == rng.integers(2))
+        left, right = (allele ^ (rng.random(len(cells)) < ERROR_RATE) for allele in (left, right))
+        covered = rng.choice(3, len(cells), p=[0.4, 0.3, 0.3])
+        counts[row] = np.bincount(
+            np.choose(covered, [2 * left + right, 4 + right, 6 + left]), None, 8
+        )
+    counts = np.r_[counts, lone_counts(prevalence[None, lone - 1] / 2, depth, 0.1, rng)[0]]
+    places = np.r_[pairs, np.c_[lone, np.full(len(lone), -1)]]
+    data = tc.ReadCounts(counts[None], description="simulated")
+    return Tumour(data, tree, places, proportions[None])

@@ -68,7 +68,9 @@ def test_tree_and_outlier_probabilities_match_enumeration(case):
     is_outlier = (sample.origins[:, :, 0, 0] == 0).mean(axis=1)
     found, error = mean_and_error(np.c_[visits(sample, trees), is_outlier])
     normal = (prior.get("a_p", 1), prior.get("b_p", 1))
-    exact = adaptive_oracle.posterior(rows, trees, settings.alpha, settings.beta, settings.d, normal)
+    exact = adaptive_oracle.posterior(
+        rows, trees, settings.alpha, settings.beta, settings.d, normal
+    )
     assert agrees(found, error, exact, settings.n_chains)
 
     # The control: a sampler that forgot to count the symmetries of a shape.

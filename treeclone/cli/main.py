@@ -6,6 +6,7 @@
 __all__ = ['main']
 
 # %% ../../nbs/cli/main.ipynb #a2620c88
+import gc
 import io
 import os
 import re
@@ -56,6 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every terminal can show every name
     arguments = _parse(argv)
+    if argv is None:  # the process is ours, so its start can be made cheaper
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(100_000)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

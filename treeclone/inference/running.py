@@ -16,10 +16,12 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 # %% ../../nbs/inference/running.ipynb #47ba8ca3
 Arrays = dict[str, NDArray[Any]]
@@ -134,6 +136,28 @@ def _progress_bar() -> Iterator[Callable[[float, str], None]]:
         yield report
 
 
+class _OneBlasThread:
+    "While any fit runs, stops the linear algebra library from starting threads that fight ours."
+
+    def __init__(self) -> None:
+        self._lock, self._n_fits = Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._n_fits:
+                self._limit = threadpool_limits(1, "blas")
+            self._n_fits += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._n_fits -= 1
+            if not self._n_fits:
+                self._limit.restore_original_limits()
+
+
+_ONE_BLAS_THREAD = _OneBlasThread()
+
+
 @contextmanager
 def working(run: Run, seed: int, inputs: bytes) -> Iterator[Workers]:
     "Workers for one fit. Checkpoints are shared only between fits with the same `inputs`."
@@ -148,6 +172,7 @@ def working(run: Run, seed: int, inputs: bytes) -> Iterator[Workers]:
             announce = partial(print, f"\r{_COMPILING}", file=sys.stderr)
         else:
             report, announce = (lambda done, label: None), (lambda: None)
+        stack.enter_context(_ONE_BLAS_THREAD)
         pool = stack.enter_context(ThreadPoolExecutor(run.threads or _n_cores()))
         yield Workers(pool, seed, folder, report, announce)
         report(1.0, "Done")

@@ -33,6 +33,7 @@ class Problem:
         counts = data.counts.swapaxes(0, 1) * self.somatic.max(axis=1)[:, None, None]
         self.reads, self.loci = reads_of(counts), loci_of(counts, self.somatic, data.loh.T)
         self.inherited = VARIANT_COPIES[data.germline_codes].ravel()
+        self.has_pairs = bool(self.reads.phased.any())
         self.n_samples, self.n_loci = len(data.samples), len(self.loci.somatic)
 
     def prior(self, settings: Settings) -> Prior:
@@ -66,6 +67,7 @@ class Chain:
         reads, loci, state, rng = self.problem.reads, self.problem.loci, self.state, self.rng
         if n_moves:
             rearrange(reads, loci, self.prior, state, n_moves, self.tries, rng)
+        plain = plain or (self.n_sweeps % 4 > 0 and not self.problem.has_pairs)
         self.n_moved += place_loci(reads, loci, state, plain, rng)
         self.update_shares(noise_only)
         self.n_sweeps += 1

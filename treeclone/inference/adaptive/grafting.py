@@ -12,13 +12,13 @@ import numpy as np
 
 from .state import NONE, ROOT, State, prevalences
 from ..arithmetic import TINY, Floats, Integers, exp, log, pick
-from ..compiling import kernel
+from ..compiling import inner, kernel
 
 # %% ../../../nbs/inference/adaptive/grafting.ipynb #d8a0a5ba
 _MOST_LISTED = 6  # children of a host for which every subset is listed
 
 
-@kernel
+@inner
 def _positions(parent: Integers) -> tuple[Integers, Integers, int]:
     "Hosts, and the children to adopt as bits. Of many children: none, one, all but one, or all."
     hosts, adopted, n = np.empty(512, np.int64), np.empty(512, np.int64), 0
@@ -43,7 +43,7 @@ def _positions(parent: Integers) -> tuple[Integers, Integers, int]:
     return hosts, adopted, n
 
 
-@kernel
+@inner
 def _vaf_range(
     state: State, prevalence: Floats, sample: int, host: int, adopted: int
 ) -> tuple[float, float]:
@@ -54,7 +54,7 @@ def _vaf_range(
     return ((1 - error) * least + error) / 2, (1 - error) * state.shares[sample, host] / 2 + TINY
 
 
-@kernel
+@inner
 def _log_score(variant: float, depth: float, low: float, span: float) -> float:
     "Roughly the log of the likelihood times the prior, integrated over the range of VAFs."
     vaf = min(max(variant / (depth + TINY), low), low + span)
@@ -66,7 +66,7 @@ def _log_score(variant: float, depth: float, low: float, span: float) -> float:
 _N_BINS = 16
 
 
-@kernel
+@inner
 def _histogram(variant: float, depth: float, low: float, span: float, bins: Floats) -> None:
     "Write the bins' edges into the first row of `bins`, and their probabilities into the second."
     seen = math.asin(math.sqrt(min(variant / (depth + TINY), 1.0)))

@@ -22,7 +22,7 @@ from treeclone.inference.adaptive.state import (
     subtree_sizes,
 )
 from ..arithmetic import TINY, Floats, Integers, accepts, exp, log_gamma, pick
-from ..compiling import kernel
+from ..compiling import inner, kernel
 from treeclone.model.adaptive import (
     OUTLIER_WEIGHTS,
     SECOND_HIT_WEIGHTS,
@@ -32,23 +32,23 @@ from treeclone.model.adaptive import (
 )
 
 # %% ../../../nbs/inference/adaptive/placing.ipynb #276b2865
-@kernel
-def _options(below: Integers, deeper: Integers) -> tuple[Integers, Integers]:
+@inner
+def _options(
+    below: Integers, deeper: Integers, same_node: bool, later: bool
+) -> tuple[Integers, Integers]:
     "The origin and the second hit of each option. The first two are outlier and not mutated."
-    n_options = 2
-    for node in range(1, len(below)):
-        n_options += below[node] + (below[node] > 0)
-    origins, seconds, n = np.full(n_options, NONE), np.full(n_options, NONE), 2
+    origins, seconds, n = np.full(len(below) ** 2, NONE), np.full(len(below) ** 2, NONE), 2
     origins[0] = OUTLIER
     for node in range(1, len(below)):
         for second in range(NONE, len(below) if below[node] else NONE):
-            if second == NONE or deeper[node, second] == second:
+            wanted = same_node if second == node else later
+            if second == NONE or (wanted and deeper[node, second] == second):
                 origins[n], seconds[n] = node, second
                 n += 1
-    return origins, seconds
+    return origins[:n], seconds[:n]
 
 
-@kernel
+@inner
 def _table(
     loci: Loci, state: State, prevalence: Floats, origins: Integers, seconds: Integers
 ) -> Floats:
@@ -85,10 +85,16 @@ _FLOOR = 0.02  # lets a pair try the places that its phase, and not its VAFs, sp
 def place_loci(
     reads: Reads, loci: Loci, state: State, plain: bool, rng: np.random.Generator
 ) -> int:
-    "Update every locus and phase, and count the moves. `plain` bars unflagged second hits."
+    """Update every locus and phase, and count the moves.
+
+    plain: leave the rare second hits as they are, which saves most of the options.
+    """
     prevalence, deeper = prevalences(state.parent, state.shares), deeper_nodes(state.parent)
     below, work = subtree_sizes(state.parent), workspace(len(state.errors))
-    origins, seconds = _options(below, deeper)
+    any_loh = False
+    for loh in loci.loh:
+        any_loh |= loh != NO_LOH
+    origins, seconds = _options(below, deeper, any_loh or not plain, not plain)
     table, n_options = _table(loci, state, prevalence, origins, seconds), len(origins)
     fits, weights, sizes = np.zeros(n_options), np.zeros(n_options), np.full(len(below), 0)
     hits = np.full(2, 0)  # loci in the tree without LOH: those with and without a second hit
@@ -105,6 +111,8 @@ def place_loci(
     n_moved, row = 0, np.full(1, 0)
     for locus in loci.somatic:
         origin, second, loh = state.origin[locus], state.second[locus], loci.loh[locus]
+        if plain and second != NONE and (second != origin or loh == NO_LOH):
+            continue
         sizes[origin] -= 1
         hits[int(second == NONE)] -= origin > 0 and loh == NO_LOH
         is_last = origin > 0 and sizes[origin] == 0
@@ -121,7 +129,7 @@ def place_loci(
         hit = SECOND_HIT_WITH_LOH
         if loh == NO_LOH:
             hit = SECOND_HIT_WEIGHTS[0] + hits[0]
-            hit = 0.0 if plain else hit / (hit + SECOND_HIT_WEIGHTS[1] + hits[1])
+            hit /= hit + SECOND_HIT_WEIGHTS[1] + hits[1]
 
         for i in range(n_options):
             fits[i] = 0.0
@@ -146,7 +154,7 @@ def place_loci(
                 weight *= 1 - hit
             else:
                 spread = 1.0 * (seconds[i] == node) if loh == FULL_LOH else 1 / below[node]
-                weight *= hit * spread
+                weight *= 0.0 if plain and loh == NO_LOH else hit * spread
             weights[i] = 0.0 if is_last and node != origin else weight
             best = max(best, fits[i]) if weights[i] > 0 else best
             current = i if node == origin and seconds[i] == second else current

@@ -11,10 +11,10 @@ import math
 import numpy as np
 
 from ..arithmetic import Floats, Integers, accepts, log, uniform_below
-from ..compiling import kernel
+from ..compiling import inner, kernel
 
 # %% ../../../nbs/inference/adaptive/planting.ipynb #43b0f8e1
-@kernel
+@inner
 def _cost(parent: Integers, prevalence: Floats, variance: Floats, work: Floats) -> float:
     "The arrays are nodes x samples. `work` is left with each node's own share and its variance."
     n_nodes, n_samples = prevalence.shape

@@ -22,7 +22,7 @@ from treeclone.inference.adaptive.state import (
     subtree_sizes,
 )
 from ..arithmetic import TINY, Floats, Integers, log
-from ..compiling import kernel
+from ..compiling import inner, kernel
 from treeclone.model.adaptive import (
     OUTLIER_WEIGHTS,
     SECOND_HIT_WEIGHTS,
@@ -76,7 +76,7 @@ def prior_of(settings: Settings, n_samples: int, loci: Loci) -> Prior:
     return Prior(by_size, normal, s.beta, s.d)
 
 # %% ../../../nbs/inference/adaptive/prior.ipynb #6fc56d79
-@kernel
+@inner
 def _log_shape_weight(parent: Integers, below: Integers, beta: float) -> float:
     total, hashes = 0.0, np.full(len(parent), 0)
     for size in range(1, below[ROOT] + 1):
@@ -96,7 +96,7 @@ def _log_shape_weight(parent: Integers, below: Integers, beta: float) -> float:
     return total
 
 
-@kernel
+@inner
 def _log_beta(weights: tuple[float, float], n_yes: int, n_no: int) -> float:
     a, b = weights[0] + n_yes, weights[1] + n_no
     return math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)

@@ -24,10 +24,10 @@ from treeclone.inference.adaptive.state import (
     subtree_sizes,
 )
 from ..arithmetic import Floats, Integers, accepts, log, pick, uniform_below
-from ..compiling import kernel
+from ..compiling import inner, kernel
 
 # %% ../../../nbs/inference/adaptive/rearranging.ipynb #34702dfd
-@kernel
+@inner
 def _members(loci: Loci, state: State, node: int) -> Integers:
     found, n = np.empty(len(loci.somatic), np.int64), 0
     for locus in loci.somatic:
@@ -36,7 +36,7 @@ def _members(loci: Loci, state: State, node: int) -> Integers:
     return found[:n]
 
 
-@kernel
+@inner
 def _evidence(loci: Loci, state: State, node: int) -> Floats:
     "2 x samples: the variant reads and the depth of a node's loci, deflated for overdispersion."
     evidence, kappa = np.zeros((2, len(state.errors))), state.concentration[0]
@@ -52,7 +52,7 @@ def _evidence(loci: Loci, state: State, node: int) -> Floats:
     return evidence
 
 
-@kernel
+@inner
 def _partners(state: State, node: int) -> Floats:
     "The chance of each node as the one to merge `node` with. ROOT stands for not even trying."
     prevalence, weights = prevalences(state.parent, state.shares), np.zeros(len(state.parent))
@@ -70,7 +70,7 @@ def _partners(state: State, node: int) -> Floats:
     return weights
 
 # %% ../../../nbs/inference/adaptive/rearranging.ipynb #bd218051
-@kernel
+@inner
 def _deal(
     loci: Loci,
     state: State,
@@ -120,7 +120,7 @@ def _deal(
     return log_chance
 
 
-@kernel
+@inner
 def _nth_node(parent: Integers, n: int, used: bool) -> int:
     for node in range(1, len(parent)):
         n -= (parent[node] != NONE) == used
@@ -129,7 +129,7 @@ def _nth_node(parent: Integers, n: int, used: bool) -> int:
     return NONE
 
 # %% ../../../nbs/inference/adaptive/rearranging.ipynb #7b26f869
-@kernel
+@inner
 def _regroup(
     loci: Loci, state: State, splitting: bool, host: int, rng: np.random.Generator
 ) -> tuple[float, int, int]:

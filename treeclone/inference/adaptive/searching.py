@@ -40,7 +40,7 @@ def compiled_problem(data: ReadCounts, workers: Workers) -> Problem:
 
 def _n_moves(problem: Problem) -> int:
     "Changes of the tree to try in each sweep. With much data they cost more and rarely succeed."
-    return int(np.clip(100_000 // (problem.n_loci * problem.n_samples), 3, 8))
+    return int(np.clip(100_000 // (problem.n_loci * problem.n_samples), 2, 8))
 
 
 def state_in(result: Arrays) -> State:

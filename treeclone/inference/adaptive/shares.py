@@ -30,7 +30,7 @@ from treeclone.inference.arithmetic import (
     pick,
     uniform_below,
 )
-from ..compiling import kernel
+from ..compiling import inner, kernel
 from treeclone.inference.transfer import (
     COUNT,
     FIRST,
@@ -52,7 +52,7 @@ class Tally(NamedTuple):
     times: Floats  # the signed multiplicity of log gamma(kappa p + count)
 
 
-@kernel
+@inner
 def _groups(state: State) -> tuple[Integers, Integers, int]:
     "A row of each group, each row's successor in its group (or -1), and the number of groups."
     n_rows, n_groups = len(state.crossed), 0
@@ -71,39 +71,37 @@ def _groups(state: State) -> tuple[Integers, Integers, int]:
     return leaders, following, n_groups
 
 
-@kernel
+@inner
 def _tally(reads: Reads, state: State, deeper: Integers) -> Tally:
     leaders, following, n_groups = _groups(state)
-    n_samples, position = len(state.errors), np.full(len(reads.counts), -1)
+    n_samples, entries = len(state.errors), reads.entries
     starts, ends = np.full((n_samples, n_groups + 1), 0), np.full(n_samples, 0)
     values = np.empty((n_samples, 2 * reads.most_entries), np.int64)
     times = np.empty(values.shape)
+    seen, distinct = np.full(len(reads.counts), 0), np.full(len(reads.counts) + 1, 0)
     for group in range(n_groups):
-        row = leaders[group]
+        row, n = leaders[group], 0
         kind = outlier_kind(sites_of(state.origin, state.second, row, 0, deeper))
         while row >= 0:
-            for sample in range(n_samples):
-                at = row * n_samples + sample
-                for entry in range(reads.starts[at], reads.starts[at + 1]):
-                    value = reads.entries[entry]
-                    if position[value] < starts[sample, group]:
-                        n = position[value] = ends[sample]
-                        values[sample, n], times[sample, n], ends[sample] = value, 0.0, n + 1
-                    times[sample, position[value]] += 1
+            for entry in range(reads.starts[row * n_samples], reads.starts[(row + 1) * n_samples]):
+                value = distinct[n] = np.int64(entries[entry])
+                n, seen[value] = n + (seen[value] == 0), seen[value] + 1
             row = following[row]
-        for sample in range(n_samples):  # each term has its sign, and its opposite at count 0
-            n = ends[sample]
-            for term in range(starts[sample, group], ends[sample]):
-                zero = reads.zero[values[sample, term]]
-                times[sample, term] *= SIGNS[kind, zero - sample * N_CELLS]
-                if position[zero] < starts[sample, group]:
-                    position[zero], values[sample, n], times[sample, n], n = n, zero, 0.0, n + 1
-                times[sample, position[zero]] -= times[sample, term]
-            starts[sample, group + 1] = ends[sample] = n
+        for i in range(n):  # each count comes with the opposite term at count 0
+            zero = distinct[n] = reads.zero[distinct[i]]
+            n, seen[zero] = n + (seen[zero] == 0), seen[zero] - seen[distinct[i]]
+        for i in range(n):
+            value = distinct[i]
+            sample, cell = reads.zero[value] // N_CELLS, reads.zero[value] % N_CELLS
+            values[sample, ends[sample]] = value
+            times[sample, ends[sample]] = SIGNS[kind, cell] * seen[value]
+            ends[sample], seen[value] = ends[sample] + 1, 0
+        for sample in range(n_samples):
+            starts[sample, group + 1] = ends[sample]
     return Tally(leaders[:n_groups], starts, values, times)
 
 # %% ../../../nbs/inference/adaptive/shares.ipynb #660ad856
-@kernel
+@inner
 def _gather(
     reads: Reads,
     state: State,
@@ -135,7 +133,7 @@ def _gather(
     return n
 
 
-@kernel
+@inner
 def _update_concentration(state: State, terms: Floats, n: int, rng: np.random.Generator) -> float:
     "A slice step on the log scale. Returns the log-likelihood of the terms."
     low, high = math.log(CONCENTRATION_RANGE[0]), math.log(CONCENTRATION_RANGE[1])

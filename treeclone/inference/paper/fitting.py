@@ -157,7 +157,7 @@ def _effort_wanted(posterior: Posterior, settings: Settings, foresight: bool) ->
     # After a change of prior, a little less will do.
     wanted = np.ceil(np.log2(np.maximum(importance, 1e-9) * 2**7)) - (not foresight)
     noisy = mcse > _AIM * np.sqrt(500 / settings.n_draws) * (1 if foresight else 3)
-    wanted = np.maximum(wanted.clip(max=_MAX_EFFORT - 1), posterior.effort + 1 * noisy)
+    wanted = np.maximum(wanted.clip(max=_MAX_EFFORT - 2), posterior.effort + 1 * noisy)
     return wanted.clip(posterior.effort, _MAX_EFFORT).astype(np.int64)
 
 

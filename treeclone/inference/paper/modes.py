@@ -117,12 +117,12 @@ def find_modes(
         points = np.vstack([points_at(np.array(starts), problem), points])
 
     trace = run_chains(problem, points, Plan(power, 1, 2, searching=True), rng, pulse)
-    leading = np.argsort(-_scores(trace, problem))[: max(12, len(points) // 3)]
+    leading = np.argsort(-_scores(trace, problem))[: max(8, len(points) // 5)]
     trace = run_chains(
         problem, trace.points[leading, -1], Plan(power, 4, 5, searching=True), rng, pulse
     )
-    distinct = _distinct(trace, problem, MAX_MODES + 2, 6 * _WORTH_KEEPING)
-    trace = run_chains(problem, trace.points[distinct, -1], Plan(power, 10, 12), rng, pulse)
+    distinct = _distinct(trace, problem, MAX_MODES + 1, 6 * _WORTH_KEEPING)
+    trace = run_chains(problem, trace.points[distinct, -1], Plan(power, 7, 10), rng, pulse)
     best = _distinct(trace, problem, MAX_MODES, _WORTH_KEEPING)
     return {
         "proportions": np.exp(log_proportions_in(trace.points[best, -1], problem)),
