@@ -81,7 +81,7 @@ def print_study(results: pd.DataFrame, study: str) -> None:
     results = results.rename(columns={"first": names[0], "second": names[1]})
     extra = "support for the chain" if study == "phase" else "junk caught"
     measures = ["right size", "right tree", "relations", extra, "converged"]
-    table = results.groupby(names)[measures].mean().reset_index()
+    table = results.groupby(names)[measures].mean().reset_index().astype(object)
     table.loc[len(table)] = ["all", f"({len(results)} fits)", *results[measures].mean()]
     print(f"\n## {study}\n\n{markdown(table, 2)}")
     if study == "grid":

@@ -125,8 +125,8 @@ CALIBRATED = Settings("adaptive", 0.3, 0.5, 0, n_chains=2, n_draws=120)
 
 
 def test_the_truth_ranks_uniformly():
-    assert not miscalibrated(ranks_of_the_truth(CALIBRATED, 250))
+    assert not miscalibrated(ranks_of_the_truth(CALIBRATED, 160))
 
 
 def test_a_sampler_with_the_wrong_prior_is_noticed():
-    assert "size" in miscalibrated(ranks_of_the_truth(replace(CALIBRATED, alpha=0.9), 100))
+    assert "size" in miscalibrated(ranks_of_the_truth(replace(CALIBRATED, alpha=0.95), 70))

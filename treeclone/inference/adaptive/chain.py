@@ -7,14 +7,13 @@ __all__ = ['Problem', 'Chain']
 
 # %% ../../../nbs/inference/adaptive/chain.ipynb #a2f04990
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .placing import place_loci
 from .prior import Prior, log_prior, prior_of
 from .reads import loci_of, reads_of
-from .rearranging import MOVES, rearrange
+from .rearranging import rearrange
 from .shares import update_shares
 from .state import NONE, ROOT, State
 from ..arithmetic import TINY
@@ -35,6 +34,7 @@ class Problem:
         self.inherited = VARIANT_COPIES[data.germline_codes].ravel()
         self.has_pairs = bool(self.reads.phased.any())
         self.n_samples, self.n_loci = len(data.samples), len(self.loci.somatic)
+        self.is_large = self.n_loci * self.n_samples > 20_000  # extra effort would take minutes
 
     def prior(self, settings: Settings) -> Prior:
         if settings.c_min > self.n_loci + 1:
@@ -58,15 +58,11 @@ class Chain:
     n_sweeps: int = 0
     n_moved: int = 0
 
-    @cached_property
-    def tries(self) -> np.ndarray:
-        return np.zeros((len(MOVES), 2), np.int64)
-
     def sweep(self, n_moves: int = 0, plain: bool = False, noise_only: bool = False) -> None:
         "Try `n_moves` changes of the tree, then redraw the places, the shares and the noise."
         reads, loci, state, rng = self.problem.reads, self.problem.loci, self.state, self.rng
         if n_moves:
-            rearrange(reads, loci, self.prior, state, n_moves, self.tries, rng)
+            rearrange(reads, loci, self.prior, state, n_moves, rng)
         plain = plain or (self.n_sweeps % 4 > 0 and not self.problem.has_pairs)
         self.n_moved += place_loci(reads, loci, state, plain, rng)
         self.update_shares(noise_only)

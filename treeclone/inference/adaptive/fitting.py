@@ -79,7 +79,6 @@ def _posterior(chains: list[Arrays], somatic: Flags, settings: Settings) -> Post
 
 # %% ../../../nbs/inference/adaptive/fitting.ipynb #881aeae4
 _AIM = 0.025  # the Monte Carlo error of a tree's probability at 500 draws
-_MOST_ENTRIES = 20_000  # loci x samples
 
 
 def weigh_trees(data: ReadCounts, settings: Settings, workers: Workers) -> Posterior:
@@ -90,8 +89,7 @@ def weigh_trees(data: ReadCounts, settings: Settings, workers: Workers) -> Poste
     chains = walks(problem, settings, chains, 1, workers, 0.6)
     posterior = _posterior(chains, problem.somatic, settings)
     error = tree_probabilities(posterior, settings)[1].max()
-    is_small = problem.n_loci * problem.n_samples <= _MOST_ENTRIES
-    if is_small and error > _AIM * math.sqrt(500 / settings.n_draws):
+    if not problem.is_large and error > _AIM * math.sqrt(500 / settings.n_draws):
         chains = walks(problem, settings, chains, 4, workers, 0.9)
         posterior = _posterior(chains, problem.somatic, settings)
     return posterior

@@ -58,7 +58,7 @@ def _best_start(
     prior, sizes = problem.prior(settings), (settings.c_min, settings.c_max)
     n_sweeps = int(np.clip(settings.n_draws // 16, 12, 120))
     best: Arrays = {"masses": np.array([-np.inf])}
-    for attempt in range(3):
+    for attempt in (0, 2) if problem.is_large else (0, 1, 2):
         if attempt < 2:
             labels = first_clusters(problem, settings.c_max - 1, rng)
         else:

@@ -178,8 +178,10 @@ def update_shares(
 
     for sample in range(len(state.errors)):
         shares, error = state.shares[sample], state.errors[sample]
-        # The last move of each sample is of its error rate, as a trade between noise and cells.
-        for move in range(2 * k if noise_only else 0, 2 * k + 1):
+        # The last move is of the error rate, as a trade between noise and cells. It has the most
+        # terms and matters least, so it is not always made.
+        n_moves = 2 * k + (noise_only or rng.random() < 0.4)
+        for move in range(2 * k if noise_only else 0, n_moves):
             first = second = ROOT
             if move < k:
                 first = nodes[move + 1]

@@ -78,13 +78,15 @@ def _first_search(
 def _search_again(
     problem: Problem, tree: Tree, modes: search.Modes, rng: np.random.Generator, pulse: Pulse
 ) -> Arrays:
+    # Large trees are dear to search, and have many relatives to borrow modes from.
+    breadth = 2 if len(tree) < 7 else 1
     starts = [
         *modes[tree],
-        *search.swapped_starts(modes[tree][:2]),
+        *search.swapped_starts(modes[tree][:breadth]),
         *search.grown_starts(tree, modes, 3, rng),
         *search.cut_starts(tree, modes),
     ]
-    return search.find_modes(problem, starts, 6, 1.0, rng, pulse)
+    return search.find_modes(problem, starts, 3 * breadth, 1.0, rng, pulse)
 
 
 def search_trees(
