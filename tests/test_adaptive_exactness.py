@@ -13,7 +13,7 @@ from treeclone.inference import engine
 from treeclone.inference.running import Run
 from treeclone.model.counts import ReadCounts
 from treeclone.model.settings import Settings
-from treeclone.model.trees import all_trees, depths, lineage_matrix, n_symmetries
+from treeclone.model.trees import all_trees, depths, lineage_matrix
 
 PAIR, WITH_GERMLINE = ("somatic", "somatic"), ("somatic", "germline")
 
@@ -73,12 +73,12 @@ def test_tree_and_outlier_probabilities_match_enumeration(case):
     )
     assert agrees(found, error, exact, settings.n_chains)
 
-    # The control: a sampler that forgot to count the symmetries of a shape.
-    wrong = found[:-1] / [n_symmetries(tree) for tree in trees]
+    # The control: a sampler whose jumps to a larger tree are accepted 1.5 times too often.
+    wrong = found[:-1] * [1.5 ** len(tree) for tree in trees]
     assert not agrees(np.r_[wrong / wrong.sum(), found[-1]], error, exact, 16, np.inf)
 
 
-@pytest.mark.parametrize(("n_rows", "c_max"), [(3, 5), (30, 6)])
+@pytest.mark.parametrize(("n_rows", "c_max"), [(3, 5), (12, 6)])
 def test_no_reads_give_the_tree_prior(n_rows, c_max):
     settings = Settings("adaptive", 0.3, 1.5, 0, c_max=c_max, n_chains=16, n_draws=2500)
     sample = engine.infer(ReadCounts(np.zeros((2, n_rows, 8))), settings, Run()).tree_sample

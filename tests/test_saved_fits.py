@@ -158,3 +158,16 @@ def test_a_cut_or_altered_file_is_refused_or_reads_the_same(fit, saved):
         else:  # the byte was one that nothing depends on, such as a date
             loaded.save(saved)
             assert saved.read_bytes() == whole
+
+
+@pytest.mark.parametrize("model", ["paper", "adaptive"])
+def test_a_version_1_file_opens_whole_and_can_go_on(model):
+    """The fixtures are fits of a simulated tumour, with the tables that they gave when saved."""
+    fit = tc.load(FIXTURES / f"version_1_{model}.treeclone")
+    then = json.loads((FIXTURES / f"version_1_{model}.json").read_text())
+    assert (fit.model, fit.seed, list(fit.tree)) == (model, 1, then["tree"])
+    assert fit.data.counts.sum() == then["reads"] and fit.data.dropped == {"masked": 3}
+    np.testing.assert_allclose(fit.trees["probability"], then["probability"], atol=1e-9)
+    np.testing.assert_allclose(fit.proportions, then["proportions"], atol=1e-9)
+    assert fit.genotypes.to_numpy().tolist() == then["genotypes"]
+    assert fit.given((0, 1, 2)).proportions.shape == (2, 4)

@@ -21,6 +21,7 @@ _HOMES = {
     "fit_many": "cohort.many",
     "Fit": "results.fit",
     "load": "results.fit",
+    "FitWarning": "results.verdict",
     "explore": "views.explore",
 }
 
@@ -33,3 +34,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'treeclone' has no attribute {name!r}")
     return getattr(import_module(f"treeclone.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*_HOMES, "plot", "__version__"])

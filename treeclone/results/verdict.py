@@ -190,10 +190,11 @@ def heavy_noise(draws: Draws, mutations: pd.DataFrame) -> list[str]:
             "fit.mutations). Check them for copy-number changes and artefacts."
         )
     # Beyond this a VAF of 0.5 wobbles by 0.07 at any depth, as much as subclones differ.
-    if (overdispersion := draws.overdispersion.mean()) > 0.02:
+    # With few reads the prior alone reaches that far, so most of the posterior must.
+    if np.quantile(draws.overdispersion, 0.1) > 0.02:
         findings.append(
             f"The counts are so overdispersed that no site is worth more than about "
-            f"{1 + 1 / overdispersion:.0f} reads, and similar subclones may have been merged. "
+            f"{1 + 1 / draws.overdispersion.mean():.0f} reads, and similar subclones may have been merged. "
             "Check that copy-number changes were masked."
         )
     return findings

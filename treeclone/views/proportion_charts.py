@@ -40,7 +40,7 @@ def _heatmap(estimate: Estimate, shares: pd.DataFrame, quantity: str) -> alt.Lay
     samples, subclones = estimate.samples, sorted(set(shares.subclone))
     uncertain = estimate.certainty is not None
     step = 60 if len(samples) <= 10 else 42
-    fits = max(map(len, samples)) * 6.2 <= step
+    fits = max(map(len, samples)) * 7.5 <= step
     axis = alt.Axis(
         title=None, orient="top", ticks=False, domain=False, labelPadding=5, labelLimit=140
     )

@@ -6,6 +6,7 @@
 __all__ = ['report_html']
 
 # %% ../../nbs/views/report.ipynb #95991f2c
+import re
 from dataclasses import asdict
 from typing import Any
 
@@ -48,7 +49,7 @@ cells that share the same mutations. The recommended tree has <b>probability
 
 <h2>How far to trust it</h2>
 <div class="verdict {{ 'doubtful' if not fit.converged or fit.predictive_check.rejects }}">
-{% for finding in fit.verdict.splitlines() %}<p>{{ finding }}</p>{% endfor %}
+{% for finding in findings %}<p>{{ finding }}</p>{% endfor %}
 </div>
 <p class="aside">"Converged" means that independent runs of the computation agreed. It does not
 mean that the model suits the tumour: the model assumes two copies of every site.</p>
@@ -127,6 +128,7 @@ def report_html(fit: Fit) -> str:
         plot=plot,
         svg=_svg,
         style=Markup(_STYLE),
+        findings=re.sub(r" \(fit\.\w+\)| in fit\.\w+", "", fit.verdict).splitlines(),
         samples=", ".join(fit.data.samples),
         probability=sum(row.probability for row in fit.trees.itertuples() if row.tree == fit.tree),
         consensus=finish(tree_shape(fit.consensus), "Consensus", "Only relations above 50%."),
