@@ -160,7 +160,7 @@ def _describe(readings: Sequence[Reading], n_absent: int) -> str:
     files = _listed([Path(reading.origin).name for reading in readings])
     kinds = ", ".join(dict.fromkeys(reading.kind for reading in readings))
     absent = f"; entries not listed, so no data: {n_absent:,}" if n_absent else ""
-    notes = "".join(f"; from {r.description}" for r in readings if r.description)
+    notes = "".join(f"; {r.description}" for r in readings if r.description)
     # A file's name need not be valid text, and the description is saved and shown.
     return f"{files} ({kinds}){absent}{notes}".encode(errors="replace").decode()
 

@@ -194,8 +194,8 @@ def heavy_noise(draws: Draws, mutations: pd.DataFrame) -> list[str]:
     if np.quantile(draws.overdispersion, 0.1) > 0.02:
         findings.append(
             f"The counts are so overdispersed that no site is worth more than about "
-            f"{1 + 1 / draws.overdispersion.mean():.0f} reads, and similar subclones may have been merged. "
-            "Check that copy-number changes were masked."
+            f"{1 + 1 / draws.overdispersion.mean():.0f} reads, and similar subclones may have "
+            "been merged. Check that copy-number changes were masked."
         )
     return findings
 
