@@ -71,12 +71,12 @@ def many_snvs() -> Lines:
 
 def cores() -> Lines:
     cases = {
-        "Simulation 1": (simulation_1a(1).data, {}),
-        "lung-sized": (lung_sized(1).data, {"c_max": 7}),
-        "1,000 SNVs": (simulate_tumour(1, 10, 10, 1000).data, {}),
+        "Simulation 1": (simulation_1a(1).data, {}, 5),
+        "lung-sized": (lung_sized(1).data, {"c_max": 7}, 1),
+        "500 SNVs": (simulate_tumour(1, 4, 10, 500).data, {}, 3),
     }
-    for name, (data, options) in cases.items():
-        times = [[fit_seconds(data, threads=n, **options) for n in (1, 2)] for _ in range(3)]
+    for name, (data, options, repeats) in cases.items():
+        times = [[fit_seconds(data, threads=n, **options) for n in (1, 2)] for _ in range(repeats)]
         ratio = statistics.median(one / two for one, two in times)
         yield f"Two threads against one, {name}", f"{ratio:.2f} times"
 

@@ -26,7 +26,6 @@ class Variant(NamedTuple):
     passed: bool
     status: str  # "somatic", "germline", "neither" (the caller says it is neither) or "unknown"
     filter: str
-    normal_copies: int | None  # copies of `alt` in the normal's genotype, where there is one
     allele: int  # which alternative this is, from 1
     line: int
     fields: list[str]  # the record as written
@@ -183,6 +182,4 @@ class Vcf:
                 elif stated == "unknown" and copies:
                     status = "germline"
                 snv = _as_snv(int(fields[1]), fields[3].upper(), alt)
-                yield Variant(
-                    fields[0], *snv, passed, status, fields[6], copies, allele, line, fields
-                )
+                yield Variant(fields[0], *snv, passed, status, fields[6], allele, line, fields)
