@@ -76,7 +76,12 @@ def _first_search(
 
 
 def _search_again(
-    problem: Problem, tree: Tree, modes: search.Modes, rng: np.random.Generator, pulse: Pulse
+    problem: Problem,
+    tree: Tree,
+    modes: search.Modes,
+    rng: np.random.Generator,
+    pulse: Pulse,
+    followed: float = 0.2,
 ) -> Arrays:
     # Large trees are dear to search, and have many relatives to borrow modes from.
     breadth = 2 if len(tree) < 7 else 1
@@ -86,7 +91,7 @@ def _search_again(
         *search.grown_starts(tree, modes, 3, rng),
         *search.cut_starts(tree, modes),
     ]
-    return search.find_modes(problem, starts, 3 * breadth, 1.0, rng, pulse)
+    return search.find_modes(problem, starts, 3 * breadth, 1.0, rng, pulse, followed)
 
 
 def search_trees(
@@ -210,6 +215,20 @@ def spend_effort(
     return posterior
 
 # %% ../../../nbs/inference/paper/fitting.ipynb #19b985ef
+def _with_more_modes(
+    problems: Problems, posterior: Posterior, modes: search.Modes, workers: Workers
+) -> Posterior:
+    "A last, wide search in the probable trees. A spare subclone can play many parts in those."
+    probability = tree_probabilities(posterior, problems.settings)[0]
+    probable = [posterior.trees[i] for i in np.flatnonzero(probability > 0.02)[::-1]]
+    tasks = {
+        f"last search {tree}": partial(_search_again, problems[tree], tree, modes, followed=0.6)
+        for tree in probable
+    }
+    found = (result["proportions"] for result in workers.stage("Finding modes", 0.6, tasks))
+    return replace(posterior, modes=posterior.modes | dict(zip(probable, found, strict=True)))
+
+
 def weigh_trees(data: ReadCounts, settings: Settings, workers: Workers) -> Posterior:
     "The evidence for every tree of the sizes asked for."
     problems = Problems(data, settings, workers)
@@ -223,6 +242,7 @@ def weigh_trees(data: ReadCounts, settings: Settings, workers: Workers) -> Poste
     none = np.zeros(len(trees), np.int64)
     posterior = Posterior(trees, unknown[:, 0], unknown, none - 1, {}, {t: modes[t] for t in trees})
     posterior = _raise_effort(problems, posterior, none, workers, 0.55)
+    posterior = _with_more_modes(problems, posterior, modes, workers)
     return spend_effort(problems, posterior, workers, 0.9, foresight=True)
 
 

@@ -104,6 +104,7 @@ def find_modes(
     power: float,
     rng: np.random.Generator,
     pulse: Pulse,
+    followed: float = 0.2,  # the share of the starts that go on after a first look
 ) -> Arrays:
     "The best modes reached from `starts` and from random points, with scores and log-likelihoods."
     _, n_samples, _ = problem.counts.shape
@@ -117,7 +118,7 @@ def find_modes(
         points = np.vstack([points_at(np.array(starts), problem), points])
 
     trace = run_chains(problem, points, Plan(power, 1, 2, searching=True), rng, pulse)
-    leading = np.argsort(-_scores(trace, problem))[: max(8, len(points) // 5)]
+    leading = np.argsort(-_scores(trace, problem))[: max(8, int(followed * len(points)))]
     trace = run_chains(
         problem, trace.points[leading, -1], Plan(power, 4, 5, searching=True), rng, pulse
     )
