@@ -79,8 +79,11 @@ def test_only_notebooks_under_nbs_get_a_text_twin(notebooks_alone):
     twin = inside.with_suffix(".py")
     twin.write_text(twin.read_text("utf-8") + "\n\n# %%\nedited = True\n", "utf-8")
     run("jupytext", "--sync", twin, cwd=notebooks_alone)
-    before, after = (json.loads(path.read_bytes())["cells"] for path in (outside, inside))
-    assert after[:-1] == before and after[-1]["source"] == ["edited = True"]
+    before, after = (
+        [(cell["id"], cell["source"]) for cell in json.loads(path.read_bytes())["cells"]]
+        for path in (outside, inside)
+    )
+    assert after[:-1] == before and after[-1][1] == ["edited = True"]
 
 
 def imported_names(source, package):

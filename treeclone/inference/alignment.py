@@ -9,8 +9,8 @@ __all__ = ['best_orders', 'aligning_orders']
 from functools import cache
 
 import numpy as np
-from .arithmetic import Floats, Integers
 
+from .arithmetic import Floats, Integers
 from ..model.trees import Tree, children, subtree_shapes, twin_groups
 
 # %% ../../nbs/inference/alignment.ipynb #8d170a19

@@ -9,6 +9,9 @@ __all__ = ['log_mean_exp', 'pilot', 'guided_starts', 'bridge', 'log_evidence']
 import math
 
 import numpy as np
+
+from ..arithmetic import Floats
+from .chain import Plan, Trace, run_chains
 from treeclone.inference.paper.guide import (
     Guide,
     align_points,
@@ -18,9 +21,6 @@ from treeclone.inference.paper.guide import (
 )
 from .modes import find_modes
 from .rows import Problem, points_at
-
-from ..arithmetic import Floats
-from .chain import Plan, Trace, run_chains
 from ..running import Pulse
 
 # %% ../../../nbs/inference/paper/evidence.ipynb #d9485384

@@ -11,7 +11,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from .rows import Problem, Rows
 
 from treeclone.inference.arithmetic import (
     TINY,
@@ -23,6 +22,7 @@ from treeclone.inference.arithmetic import (
     pick,
 )
 from ..compiling import kernel
+from .rows import Problem, Rows
 
 # %% ../../../nbs/inference/paper/genotypes.ipynb #b2961737
 NEGLIGIBLE = 36.0

@@ -11,10 +11,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from .rows import Problem, log_proportions_in
 
 from ..arithmetic import Flags, Floats, Integers, pick
 from ..compiling import kernel
+from .rows import Problem, log_proportions_in
 
 # %% ../../../nbs/inference/paper/guide.ipynb #5cc37fe3
 class Guide(NamedTuple):

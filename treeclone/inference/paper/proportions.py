@@ -10,11 +10,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from .rows import Problem
 
 from ..arithmetic import TINY, Floats, Integers, log, uniform_below
 from ..compiling import kernel
 from .genotypes import GAINS, OPEN
+from .rows import Problem
 from treeclone.inference.transfer import (
     BASE,
     COUNT,
