@@ -82,10 +82,9 @@ def test_engine_tree_probabilities(counts, sizes, prior, n_points):
     for b in found:
         exact = oracle.tree_probabilities(counts, found[b].trees, b=b, n_points=n_points, **prior)
         assert exact.error.max() < 0.005
-        for other, (_, probability, mcse, n) in found.items():
-            # The other values of b are the negative control.
-            limit = 0.02 if other == b else np.inf
-            assert agrees(probability, mcse, exact, n, limit) == (other == b), (b, other)
+        assert agrees(found[b].probability, found[b].mcse, exact, found[b].n_replicates)
+        control = found[0.95 if b == 0 else 0]
+        assert not agrees(control.probability, control.mcse, exact, control.n_replicates, np.inf)
 
 
 @pytest.mark.parametrize("b", [0, 0.95])

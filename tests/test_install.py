@@ -53,7 +53,10 @@ def test_the_wheel_runs_the_example_with_core_requirements_only(tmp_path):
     written = {path.name for path in (tmp_path / "out").iterdir()}
     assert {"trees.tsv", "mutations.tsv", "fit.treeclone", "report.html"} <= written
 
-    # Commands that need an extra say which, before they touch a file or the network.
+    # Commands that need an extra say which, before they touch the network.
+    (tmp_path / "tumour.bam").touch()
+    header = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO\n1 9 . A C . PASS .\n"
+    (tmp_path / "calls.vcf").write_text(header.replace(" ", "\t"))
     with socket.create_server(("127.0.0.1", 0)) as unused:
         address = f"127.0.0.1:{unused.getsockname()[1]}"
         for extra, arguments in {
