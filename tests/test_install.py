@@ -65,4 +65,4 @@ def test_the_wheel_runs_the_example_with_core_requirements_only(tmp_path):
         }.items():
             done = run(programs / "treeclone", *arguments, cwd=tmp_path)
             assert done.returncode == 1
-            assert f"[{extra}]" in done.stderr and "Traceback" not in done.stderr
+            assert f"'{extra}' extra" in done.stderr and "Traceback" not in done.stderr

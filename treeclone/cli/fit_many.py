@@ -75,7 +75,9 @@ def _executor(arguments: Namespace) -> Iterator[Executor | None]:
         try:
             from distributed import Client
         except ImportError:
-            raise ImportError('--scheduler needs Dask: pip install "treeclone[dask]"') from None
+            raise ImportError(
+                "--scheduler needs Dask, from treeclone's 'dask' extra: pip install distributed"
+            ) from None
         with Client(arguments.scheduler, set_as_default=False) as client:
             yield client.get_executor(pure=False)
     elif arguments.workers:
