@@ -29,7 +29,7 @@ Pulse = NDArray[np.int64]  # shared with the kernels: they count sweeps in it, a
 Task = Callable[[np.random.Generator, Pulse], Arrays]
 STOP, SWEEPS = 0, 1
 
-_COMPILING = "Compiling the sampler. This takes up to half a minute, and only the first time."
+_COMPILING = "Compiling the sampler. This takes about half a minute, and only the first time."
 
 
 @dataclass(frozen=True)
