@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['FEWEST_COPIES', 'ERROR_WEIGHTS', 'LEAST_ERROR', 'CONCENTRATION_RANGE', 'CONCENTRATION_PRIOR', 'SCATTER_PRIOR',
-           'BIAS_PRIOR', 'SIZE_WEIGHT', 'SOUND', 'ONE_MORE', 'ONE_FEWER', 'EXTRA_COPY', 'NOISY', 'OUTLIER', 'UNMUTATED',
-           'WRONG_TOTAL_WEIGHTS', 'SECOND_HIT_WEIGHTS', 'NOISY_WEIGHTS', 'OUTLIER_WEIGHTS', 'UNMUTATED_WEIGHTS',
-           'OUTLIER_VAF_WEIGHTS', 'NOISY_ERROR', 'CALL_STRENGTH', 'SECOND_HIT_WITH_LOH', 'EARLY_WEIGHTS',
-           'LATE_WEIGHTS', 'WHOLE_ALLELE_WEIGHT', 'MAX_MULTIPLICITY', 'PLAIN', 'ALTERED', 'VARYING', 'CHANGE_WEIGHTS',
-           'QUIET_WEIGHTS', 'QUIET_SHARE', 'CHANGE_STRENGTH', 'UNLOCATED_STRENGTH', 'PRONENESS_SPREAD', 'MAX_CHANGING',
-           'TRANS', 'CIS', 'UNPHASED', 'UNPHASED_CHANCE', 'LEAST_PHASE_CHANCE', 'FOUNDER_WEIGHT', 'WRONG_PURITY_CHANCE',
-           'SPARSITY_SPREAD', 'SPARSITY_RANGE', 'mutated_share', 'variant_chance', 'read_concentration',
-           'log_snv_likelihood', 'origin_chance', 'draw_origin', 'urn_chance', 'multiplicity_chance', 'share_with_both']
+           'ROUGHNESS_SPREAD', 'BIAS_PRIOR', 'SIZE_WEIGHT', 'SOUND', 'ONE_MORE', 'ONE_FEWER', 'EXTRA_COPY', 'NOISY',
+           'OUTLIER', 'UNMUTATED', 'WRONG_TOTAL_WEIGHTS', 'SECOND_HIT_WEIGHTS', 'NOISY_WEIGHTS', 'OUTLIER_WEIGHTS',
+           'UNMUTATED_WEIGHTS', 'OUTLIER_VAF_WEIGHTS', 'NOISY_ERROR', 'CALL_STRENGTH', 'SECOND_HIT_WITH_LOH',
+           'EARLY_WEIGHTS', 'LATE_WEIGHTS', 'WHOLE_ALLELE_WEIGHT', 'MAX_MULTIPLICITY', 'PLAIN', 'ALTERED', 'VARYING',
+           'CHANGE_WEIGHTS', 'QUIET_WEIGHTS', 'QUIET_SHARE', 'CHANGE_STRENGTH', 'UNLOCATED_STRENGTH',
+           'PRONENESS_SPREAD', 'MAX_CHANGING', 'TRANS', 'CIS', 'UNPHASED', 'UNPHASED_CHANCE', 'LEAST_PHASE_CHANCE',
+           'FOUNDER_WEIGHT', 'WRONG_PURITY_CHANCE', 'SPARSITY_SPREAD', 'SPARSITY_RANGE', 'mutated_share',
+           'variant_chance', 'read_concentration', 'log_snv_likelihood', 'origin_chance', 'draw_origin', 'urn_chance',
+           'multiplicity_chance', 'share_with_both']
 
 # %% ../../nbs/06_adaptive.ipynb #498878a3
 from math import lgamma
@@ -36,11 +37,12 @@ def variant_chance(share: float, error: float) -> float:
     "The chance that a read shows the variant, when a share `error` of the reads are coin tosses."
     return (1 - error) * share + error / 2
 
-# %% ../../nbs/06_adaptive.ipynb #2cc3c295
+# %% ../../nbs/06_adaptive.ipynb #f3376bcd
 CONCENTRATION_RANGE = (10.0, 1e6)  # the overdispersion is the concentration's reciprocal
 # Log-normal priors, as a median and the standard deviation of the logarithm.
 CONCENTRATION_PRIOR = (3000.0, 2.0)  # from amplicons (about 100) to plain binomial reads
 SCATTER_PRIOR = (0.02, 1.0)  # a VAF's relative error, drawn anew in each sample
+ROUGHNESS_SPREAD = 0.7  # about 1: a sample's factor on that; one poor library can have 4
 BIAS_PRIOR = (0.02, 1.25)  # a site's relative error in all samples; amplicons reach 0.25
 
 

@@ -19,7 +19,7 @@ from ..running import Arrays, Pulse, Workers
 from ...model.counts import ReadCounts
 from ...model.settings import Settings
 
-# %% ../../../nbs/inference/adaptive/chain.ipynb #d3538c2e
+# %% ../../../nbs/inference/adaptive/chain.ipynb #b8359501
 _FIRST_ERROR = 1e-3  # a usual rate of wrong bases
 
 
@@ -97,7 +97,7 @@ class Chain:
 
     def to_arrays(self) -> Arrays:
         "All that a chain needs to go on."
-        kept = ("nodes", "shares", "histories", "rates", "errors")
+        kept = ("nodes", "shares", "histories", "rates", "errors", "roughness")
         return {name: getattr(self.now, name) for name in kept} | {"steps": self.work.steps}
 
     def take_up(self, arrays: Arrays) -> Self:

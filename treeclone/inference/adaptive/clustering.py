@@ -16,7 +16,7 @@ from ..arithmetic import TINY, Flags, Floats, Integers
 from ...model.adaptive import FEWEST_COPIES
 from ...model.copy_number import copies_per_cell
 
-# %% ../../../nbs/inference/adaptive/clustering.ipynb #b17f8488
+# %% ../../../nbs/inference/adaptive/clustering.ipynb #b4780b01
 _LEAST_REFERENCE = 0.3  # the variance falls with 1 - VAF, which is only roughly known
 _NO_READS_AS = 0.05  # keeps the prevalence of an absent cluster above 0
 
@@ -50,7 +50,8 @@ def evidence_of(loci: Loci, state: State) -> Evidence:
     copies = copies_per_cell(1 - state.shares[ROOT], total, loci.facts["normal_cn"][:, None])
     mutated = state.histories["multiplicity"].clip(1, loci.facts["major"])
     mutated = mutated * np.exp(state.histories["bias"])
-    excess = 1 + depth / state.rates[CONCENTRATION] + variant * state.rates[SCATTER] ** 2
+    scatter = state.rates[SCATTER] * state.roughness
+    excess = 1 + depth / state.rates[CONCENTRATION] + variant * scatter**2
     excess *= (1 - variant / (depth + 1)).clip(_LEAST_REFERENCE)
     slope = mutated[:, None] / copies.clip(FEWEST_COPIES)
     return Evidence(variant / excess, depth * slope / excess)

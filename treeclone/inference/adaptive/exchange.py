@@ -26,7 +26,7 @@ from ..arithmetic import TINY, Floats, exp, log, pick
 from ..compiling import inlined, inner
 from ...model.adaptive import FEWEST_COPIES, LEAST_ERROR
 
-# %% ../../../nbs/inference/adaptive/exchange.ipynb #845b0ab1
+# %% ../../../nbs/inference/adaptive/exchange.ipynb #8dfeb579
 STANDING, TRIAL = 0, 1  # the two tables in `work.pooled`
 _TYPICAL_VAF = 0.2
 
@@ -34,7 +34,7 @@ _TYPICAL_VAF = 0.2
 @inner
 def pool_locus(
     target: Target,
-    rates: Floats,
+    state: State,
     work: Workspace,
     table: int,
     locus: int,
@@ -45,9 +45,10 @@ def pool_locus(
     if history.origin == ROOT or history.changed_in != ROOT:
         return
     reads, sums, n = target.reads[locus], work.pooled[table, history.origin], work.roots.shape[1]
-    dispersion = 1 / rates[CONCENTRATION] + scatter_of(rates, history.call) ** 2 * _TYPICAL_VAF
     mutated, normal_cn = history.multiplicity * exp(history.bias), target.facts[locus].normal_cn
     for t in range(n):
+        scatter = scatter_of(state, t, history.call)
+        dispersion = 1 / state.rates[CONCENTRATION] + scatter**2 * _TYPICAL_VAF
         weight = sign / (1 + reads[DEPTH, t] * dispersion)
         copies = copies_in_cell(
             reads[TOTAL_CN, t], normal_cn, work.by_sample[PURITY, t], history.call
@@ -64,7 +65,7 @@ def pool_reads(target: Target, state: State, work: Workspace) -> None:
         for column in range(work.pooled.shape[2]):
             work.pooled[STANDING, node, column] = 0.0
     for locus in range(len(target.facts)):
-        pool_locus(target, state.rates, work, STANDING, locus, state.histories[locus], 1.0)
+        pool_locus(target, state, work, STANDING, locus, state.histories[locus], 1.0)
 
 
 _NEXT_TO_NO_READS = 1e-3  # keeps a node without reads, or with rounding errors for reads, finite

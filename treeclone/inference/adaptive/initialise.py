@@ -97,7 +97,7 @@ def grow(
     _bring_within_sizes(chain, settings)
     return chain, trace if chain.n_nodes == n_nodes else settled_trace(chain)
 
-# %% ../../../nbs/inference/adaptive/initialise.ipynb #ffb46aee
+# %% ../../../nbs/inference/adaptive/initialise.ipynb #e69b71e5
 _FIRST_LOCI = 800  # a subclone with a hundredth of the mutations has eight of these
 
 
@@ -115,5 +115,6 @@ def widen(chain: Chain, target: Target, known: Flags) -> tuple[Chain, Floats]:
     wider.now.nodes[:n_nodes] = chain.now.nodes[:n_nodes]
     wider.now.histories[known], wider.work.selected[:] = chain.now.histories, ~known
     wider.now.rates[:], wider.now.errors[:] = chain.now.rates, chain.now.errors
+    wider.now.roughness[:] = chain.now.roughness
     wider.work.steps[:] = chain.work.steps * np.sqrt(known.mean())
     return wider, improve(wider, settled_trace(wider), split)

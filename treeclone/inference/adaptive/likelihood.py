@@ -76,7 +76,7 @@ def beta_binomial(a: float, b: float, variant: float, other: float) -> float:
     steps = _four_steps(a) * _four_steps(b) * _four_steps(z)
     return above - below + log(steps / (_four_steps(x) * _four_steps(y) * _four_steps(a + b)))
 
-# %% ../../../nbs/inference/adaptive/likelihood.ipynb #5e22abbb
+# %% ../../../nbs/inference/adaptive/likelihood.ipynb #81a5993e
 @inlined
 def copies_in_cell(total_cn: float, normal_cn: float, purity: float, call: int) -> float:
     "A site's copies in the average cell, if `call` is the truth about its copy number."
@@ -85,9 +85,9 @@ def copies_in_cell(total_cn: float, normal_cn: float, purity: float, call: int) 
 
 
 @inlined
-def scatter_of(rates: Floats, call: int) -> float:
+def scatter_of(state: State, sample: int, call: int) -> float:
     "The relative error of a VAF in one sample, under this call."
-    return rates[SCATTER] + NOISY_ERROR * (call == NOISY)
+    return state.rates[SCATTER] * state.roughness[sample] + NOISY_ERROR * (call == NOISY)
 
 
 @inlined
@@ -102,7 +102,7 @@ def _predict(target: Target, state: State, locus: int, shares: Floats) -> None:
         copies = copies_in_cell(totals[TOTAL_CN, t], normal_cn, prevalence[ROOT, t], call)
         shares[t] = mutated_share(max(mutated, 0.0), copies, bias)
 
-# %% ../../../nbs/inference/adaptive/likelihood.ipynb #c3c7fcc9
+# %% ../../../nbs/inference/adaptive/likelihood.ipynb #401ec4da
 @inlined
 def _put(queue: Floats, at: int, a: float, b: float, variant: float, other: float) -> None:
     queue[0, at], queue[1, at], queue[2, at], queue[3, at] = a, b, variant, other
@@ -136,7 +136,7 @@ def _queue_linked(
         p11 = (1 - error) * both + error / 4
         p10, p01, p00 = left - p11, right - p11, 1 - left - right + p11
         worth = read_concentration(
-            max(left, right), state.rates[CONCENTRATION], scatter_of(state.rates, call)
+            max(left, right), state.rates[CONCENTRATION], scatter_of(state, t, call)
         )
         n00, n01, n10, n11 = counts[0, t], counts[1, t], counts[2, t], counts[3, t]
         _put(queue, at + t, worth * left, worth * (1 - left), n10 + n11, n00 + n01)
@@ -154,8 +154,8 @@ def _queue_beside_outlier(
     n, (a, b) = len(shares), OUTLIER_VAF_WEIGHTS
     own, odd = 2 - side, 1 + side  # the read types that have one variant only
     own_alone, odd_alone = 6 - 2 * side, 4 + 2 * side
-    noise = state.rates[CONCENTRATION], scatter_of(state.rates, call)
     for t in range(n):
+        noise = state.rates[CONCENTRATION], scatter_of(state, t, call)
         own_a, own_b = _weights(shares[t], state.errors[t], noise, call)
         variant = counts[own, t] + counts[3, t] + counts[own_alone + 1, t]
         other = counts[0, t] + counts[odd, t] + counts[own_alone, t]
@@ -192,7 +192,7 @@ def _queue_pair(target: Target, state: State, work: Workspace, locus: int, at: i
         call = NOISY if other_call == NOISY else history.call
         _queue_linked(state, counts, left, right, phase, call, work.queue, at)
 
-# %% ../../../nbs/inference/adaptive/likelihood.ipynb #86110706
+# %% ../../../nbs/inference/adaptive/likelihood.ipynb #e5e2783b
 _LANES = 4  # a loop of a multiple of this length leaves no slow remainder
 
 
@@ -218,8 +218,8 @@ def refit_stale(target: Target, state: State, work: Workspace) -> None:
         reads, call, n_new = target.reads[locus], state.histories[locus].call, 1
         _predict(target, state, locus, shares)
         if target.facts[locus].partner == ALONE:
-            noise = state.rates[CONCENTRATION], scatter_of(state.rates, call)
             for t in range(n_samples):
+                noise = state.rates[CONCENTRATION], scatter_of(state, t, call)
                 error = min(state.errors[t] * target.facts[locus].error_factor, 1.0)
                 a, b = _weights(shares[t], error, noise, call)
                 _put(

@@ -57,7 +57,7 @@ def replant(chain: Chain, evidence: Evidence, kept: Flags, labels: Integers) -> 
     chain.anchor_purity()
     return True
 
-# %% ../../../nbs/inference/adaptive/rebuilding.ipynb #3784f41d
+# %% ../../../nbs/inference/adaptive/rebuilding.ipynb #b34f416e
 Rebuild = Callable[[Chain], bool]
 _KEPT_SHARES = (0.5, 0.9)  # of the subclones, those that a pruning keeps
 _RANK_NOISE = 0.5  # on the log of a subclone's size, so that no two prunings are alike
@@ -110,6 +110,7 @@ def recluster(chain: Chain) -> bool:
     "Cluster the loci afresh, at the usual level of noise."
     state, facts = chain.edit(), chain.target.facts
     state.rates[:], state.histories["bias"] = chain.target.rate_priors["median"], 0
+    state.roughness[:] = 1
     kept = _is_plain(chain) | (facts["kind"] == PLAIN) & (state.histories["call"] != UNMUTATED)
     if not kept.any():
         return False

@@ -17,7 +17,7 @@ from ..arithmetic import Floats
 from ..bundles import Bundle
 from ..compiling import inner
 
-# %% ../../../nbs/inference/adaptive/state.ipynb #872d7d7d
+# %% ../../../nbs/inference/adaptive/state.ipynb #68e18a8e
 ROOT = 0
 NO_HOME = -1
 DOWN, UP = 0, 1  # the direction of a change of multiplicity
@@ -66,6 +66,7 @@ class State(Bundle):
     histories: Records  # loci: HISTORY
     rates: Floats
     errors: Floats  # samples
+    roughness: Floats  # samples: a factor on the SCATTER
     fits: Floats  # loci x samples: the log likelihood of a row, at its leader
     log_structure: Floats  # one number: the log prior of the tree and the histories
 
@@ -79,6 +80,7 @@ def empty_state(n_loci: int, n_samples: int, room: int) -> State:
         np.zeros(n_loci, HISTORY),
         np.ones(N_RATES),
         np.zeros(n_samples),
+        np.ones(n_samples),
         np.zeros((n_loci, n_samples)),
         np.zeros(1),
     )
@@ -129,7 +131,7 @@ def add_up_shares(nodes: Records, shares: Floats, prevalence: Floats) -> None:
                 for sample in range(len(own)):
                     above[sample] += own[sample]
 
-# %% ../../../nbs/inference/adaptive/state.ipynb #3372e9d3
+# %% ../../../nbs/inference/adaptive/state.ipynb #8245da36
 @inner
 def copy_rows(source: Floats, copy: Floats, n_rows: int) -> None:
     "Copy the first `n_rows`."
@@ -150,6 +152,7 @@ def copy_tree(source: State, copy: State) -> None:
         copy.rates[rate] = source.rates[rate]
     for sample in range(len(source.errors)):
         copy.errors[sample] = source.errors[sample]
+        copy.roughness[sample] = source.roughness[sample]
 
 
 @inner

@@ -40,7 +40,7 @@ from treeclone.model.adaptive import (
     UNMUTATED,
 )
 
-# %% ../../../nbs/inference/adaptive/surrogate.ipynb #af611457
+# %% ../../../nbs/inference/adaptive/surrogate.ipynb #7adb8a5b
 _LEAST_REFERENCE = 0.2  # the variance falls with 1 - VAF, but the Gaussian fails near a VAF of 1
 
 
@@ -48,12 +48,12 @@ _LEAST_REFERENCE = 0.2  # the variance falls with 1 - VAF, but the Gaussian fail
 def observe(target: Target, state: State, rows: Floats, locus: int, call: int) -> float:
     "Put y and W in the `rows` OBSERVED and WEIGHT, and return C."
     reads, normal_cn, total = target.reads[locus], target.facts[locus].normal_cn, 0.0
-    dispersion, scatter = 1 / state.rates[CONCENTRATION], scatter_of(state.rates, call) ** 2
+    dispersion = 1 / state.rates[CONCENTRATION]
     for t in range(rows.shape[1]):
         copies = copies_in_cell(reads[TOTAL_CN, t], normal_cn, state.prevalence[ROOT, t], call)
         copies, depth, root = max(copies, FEWEST_COPIES), reads[DEPTH, t], reads[ROOT_VAF, t]
         variance = max(1 - root**2, _LEAST_REFERENCE) * (
-            1 + depth * (dispersion + scatter * root**2)
+            1 + depth * (dispersion + (scatter_of(state, t, call) * root) ** 2)
         )
         observed, weight = root * math.sqrt(copies), 4 * depth / (variance * copies)
         rows[OBSERVED, t], rows[WEIGHT, t] = observed, weight
@@ -62,13 +62,13 @@ def observe(target: Target, state: State, rows: Floats, locus: int, call: int) -
 
 
 @inner
-def log_peak(target: Target, rates: Floats, locus: int, call: int) -> float:
+def log_peak(target: Target, state: State, locus: int, call: int) -> float:
     "The highest log likelihood that a call allows, against the highest that SOUND does."
     if call != NOISY and call != OUTLIER:
         return 0.0
-    reads, total, dispersion = target.reads[locus], 0.0, 1 / rates[CONCENTRATION]
-    sound, noisy = scatter_of(rates, SOUND) ** 2, scatter_of(rates, NOISY) ** 2
+    reads, total, dispersion = target.reads[locus], 0.0, 1 / state.rates[CONCENTRATION]
     for t in range(reads.shape[1]):
+        sound, noisy = scatter_of(state, t, SOUND) ** 2, scatter_of(state, t, NOISY) ** 2
         variant = reads[VARIANT, t]
         common = 1 + (reads[DEPTH, t] * dispersion if variant > 0 else 0.0)
         total += log(
@@ -138,7 +138,7 @@ def log_bias_surprise(bias: float, centre: float, spread: float, prior_spread: f
         + (1 - _FROM_PRIOR) * prior_spread / spread * math.exp(min(log_ratio, _MOST_EXPONENT))
     )
 
-# %% ../../../nbs/inference/adaptive/surrogate.ipynb #e26034c9
+# %% ../../../nbs/inference/adaptive/surrogate.ipynb #721b40e1
 ANY = -1  # in place of one origin, or of one node for a change
 
 
@@ -220,7 +220,7 @@ def _list_block(
             max(changed_in, 1), count_nodes(state.nodes) if changed_in == ANY else changed_in + 1
         ):
             n = _list_changed(state, work, facts, call, only, node, c, n)
-    peak = log_peak(target, state.rates, locus, call)
+    peak = log_peak(target, state, locus, call)
     for number in range(start, n):
         work.candidates[number].score += peak
     return n

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MANY_LOCI', 'Plan', 'search_plan', 'run_sweeps']
 
-# %% ../../../nbs/inference/adaptive/sweep.ipynb #0860fb53
+# %% ../../../nbs/inference/adaptive/sweep.ipynb #97073da4
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from treeclone.inference.adaptive.moves.rates import (
     move_errors,
     move_noise,
     move_prior_rates,
+    move_roughness,
     tilt_subtree,
 )
 from .moves.regraft import regraft, swap_with_parent
@@ -41,7 +42,7 @@ from ..arithmetic import Floats, log, uniform_below
 from ..compiling import inner, kernel
 from ..running import STOP, SWEEPS, Pulse
 
-# %% ../../../nbs/inference/adaptive/sweep.ipynb #22855a2f
+# %% ../../../nbs/inference/adaptive/sweep.ipynb #ca9d2ff1
 class Plan(NamedTuple):
     "What one sweep does. While draws are kept, none of this may depend on the state."
 
@@ -57,7 +58,7 @@ class Plan(NamedTuple):
     tuning: bool = False
 
 
-_N_NOISE_KINDS = BIAS + 2  # three rates, and the errors
+_ERRORS, _ROUGHNESS, _N_NOISE_KINDS = range(BIAS + 1, BIAS + 4)  # after the three rates
 _PRIOR_STEPS = 24  # about one for each rate; with fewer, they are the slowest part of a chain
 _MOST_JUMPS = 12  # each costs a pass over all loci
 MANY_LOCI = 3000  # beyond this the rates hardly vary, and a wrong tree shows at once
@@ -86,8 +87,10 @@ def _sweep(
     first = uniform_below(_N_NOISE_KINDS, rng)
     for step in range(plan.n_noise_steps):
         rate = (first + step) % _N_NOISE_KINDS
-        if rate > BIAS:
+        if rate == _ERRORS:
             move_errors(target, now, trial, work, rng)
+        elif rate == _ROUGHNESS:
+            move_roughness(target, now, trial, work, rng)
         else:
             move_noise(target, now, trial, work, rate, plan.tuning, rng)
     if plan.n_prior_steps:

@@ -61,12 +61,12 @@ def decide(
     conclude(now, trial, work, accepted)
     return accepted
 
-# %% ../../../../nbs/inference/adaptive/moves/acceptance.ipynb #614659b1
+# %% ../../../../nbs/inference/adaptive/moves/acceptance.ipynb #c70160d4
 @inner
 def decide_by_sample(
     target: Target, now: State, trial: State, work: Workspace, reach: int, rng: np.random.Generator
 ) -> None:
-    "Accept or reject the trial's shares and error in each sample, by the rows BEFORE and AFTER."
+    "Accept or reject the trial's shares and noise in each sample, by the rows BEFORE and AFTER."
     compare_fits(target, now, trial, work, reach)
     rows, n_nodes, d = work.by_sample, count_nodes(now.nodes), now.rates[SPARSITY]
     for t in range(len(now.errors)):
@@ -86,7 +86,7 @@ def decide_by_sample(
         if accepts(log_ratio, rng):
             keep_fits(now, trial, work, t, t + 1)
             source, copy = trial, now
-        copy.errors[t] = source.errors[t]
+        copy.errors[t], copy.roughness[t] = source.errors[t], source.roughness[t]
         for node in range(n_nodes):
             copy.shares[node, t] = source.shares[node, t]
             copy.prevalence[node, t] = source.prevalence[node, t]

@@ -44,7 +44,7 @@ from ...compiling import inner
 from ...variates import normal
 from ....model.adaptive import PRONENESS_SPREAD, SOUND
 
-# %% ../../../../nbs/inference/adaptive/moves/birth_death.ipynb #4bddceaf
+# %% ../../../../nbs/inference/adaptive/moves/birth_death.ipynb #e767c934
 @inner
 def _pool_group(
     target: Target, now: State, trial: State, work: Workspace, new: int, is_plain: bool
@@ -61,10 +61,10 @@ def _pool_group(
     )
     for locus in range(len(work.selected)):
         if work.selected[locus]:
-            pool_locus(target, now.rates, work, TRIAL, locus, now.histories[locus], -1.0)
+            pool_locus(target, now, work, TRIAL, locus, now.histories[locus], -1.0)
             pool_locus(
                 target,
-                now.rates,
+                now,
                 work,
                 TRIAL,
                 locus,

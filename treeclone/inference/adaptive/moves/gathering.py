@@ -23,7 +23,7 @@ from ...arithmetic import Floats, exp, log
 from ...compiling import inner
 from ....model.adaptive import OUTLIER, SOUND
 
-# %% ../../../../nbs/inference/adaptive/moves/gathering.ipynb #ebb086d9
+# %% ../../../../nbs/inference/adaptive/moves/gathering.ipynb #a79212e4
 _CHANGE_COST = 4.0  # about the log prior odds against a change; a rough figure serves a proposal
 
 
@@ -41,7 +41,7 @@ def score_own_histories(target: Target, state: State, work: Workspace) -> None:
             score -= 0.5 * log(spread**2 * precision) + _CHANGE_COST * (history.changed_in != ROOT)
         if call != SOUND and call != OUTLIER:
             score += log(state.rates[CALL_ODDS + call])
-        work.by_locus[locus] = score + log_peak(target, state.rates, locus, call)
+        work.by_locus[locus] = score + log_peak(target, state, locus, call)
 
 
 _MOST_MISFIT = 10.0  # beyond this an anchor is no likelier, or junk would take every turn
