@@ -44,14 +44,14 @@ class Evidence(NamedTuple):
         return Evidence(*(np.array(part, float).T for part in totals))
 
 
-def evidence_of(loci: Loci, state: State) -> Evidence:
-    "The loci's reads, at the state's purity and noise and with its multiplicities."
+def evidence_of(loci: Loci, state: State, noise_share: float = 1.0) -> Evidence:
+    "The loci's reads, with the state's purity and multiplicities and this share of its noise."
     variant, depth, total = (loci.reads[:, row] for row in (VARIANT, DEPTH, TOTAL_CN))
     copies = copies_per_cell(1 - state.shares[ROOT], total, loci.facts["normal_cn"][:, None])
     mutated = state.histories["multiplicity"].clip(1, loci.facts["major"])
     mutated = mutated * np.exp(state.histories["bias"])
     scatter = state.rates[SCATTER] * state.roughness
-    excess = 1 + depth / state.rates[CONCENTRATION] + variant * scatter**2
+    excess = 1 + noise_share * (depth / state.rates[CONCENTRATION] + variant * scatter**2)
     excess *= (1 - variant / (depth + 1)).clip(_LEAST_REFERENCE)
     slope = mutated[:, None] / copies.clip(FEWEST_COPIES)
     return Evidence(variant / excess, depth * slope / excess)
@@ -122,14 +122,16 @@ _LEAST_GAIN = 0.1  # for each locus of the smaller half; a misjudged variance ga
 _LOCI_FOR_ONE_MORE, _SURELY_NO_JUNK = 1100, 10
 
 
-def good_splits(loci: Evidence, labels: Integers) -> list[Integers]:
+def good_splits(
+    loci: Evidence, labels: Integers, least_gain: float = _LEAST_GAIN
+) -> list[Integers]:
     "For each cluster that is better as two, the loci that would leave it."
     clusters = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     splits = [(members, *best_split(loci.of(members))) for members in clusters if len(members) > 1]
     least, kept = min(1 + len(labels) // _LOCI_FOR_ONE_MORE, _SURELY_NO_JUNK), []
     for members, leaves, log_odds in splits:
         smaller = min(leaves.sum(), (~leaves).sum())
-        if smaller >= least and log_odds > _LEAST_GAIN * smaller:
+        if smaller >= least and log_odds > least_gain * smaller:
             kept.append(members[leaves])
     return kept
 

@@ -21,18 +21,21 @@ from ...model.settings import Settings
 
 # %% ../../../nbs/inference/adaptive/warm_up.ipynb #4a4a2514
 _LEAST_GAP = 10.0  # in log posterior; volumes that differ between modes can explain less
+_N_STRETCHES = 5  # of a trace; their means show how it wanders, without the noise of each value
+_LAGGING_SPREADS = 2.5  # of those means; four times the error of a gap, if they are independent
 
 
-def lags(traces: Floats | list[Floats], n_spreads: float, least: float = _LEAST_GAP) -> Flags:
-    "For each chain's log posteriors, whether they lie this many of their spreads below the best."
-    means, spread = np.array([x.mean() for x in traces]), np.median([x.std() for x in traces])
-    return means < means.max() - max(least, n_spreads * float(spread))
+def lags(traces: Floats | list[Floats], least: float = _LEAST_GAP) -> Flags:
+    "For each chain's log posteriors, whether they lie clearly below the best chain's."
+    stretches = [np.array_split(trace, min(_N_STRETCHES, len(trace))) for trace in traces]
+    spread = np.median([np.std([each.mean() for each in chain], ddof=1) for chain in stretches])
+    means = np.array([trace.mean() for trace in traces])
+    return means < means.max() - max(least, _LAGGING_SPREADS * float(spread))
 
 # %% ../../../nbs/inference/adaptive/warm_up.ipynb #a4e9bfa5
-_LAGGING_SPREADS = 2.0  # short traces differ by about one spread by chance
 _GAP_A_LOCUS = 0.005  # a chain on many loci may lag by this much while its rates settle
 _SWEEPS_A_TURN = 100  # about what a rebuild and its trial cost
-_FEWEST_TURNS = 5  # one for nearly every kind of rebuild
+_FEWEST_TURNS = 6  # one for nearly every kind of rebuild
 _MOST_TURNS = 48  # a chain that these have not freed is seldom freed by more
 
 
@@ -75,7 +78,7 @@ def catch_up(
     "The states, once those that lag have had their tries."
     states, least = list(states), max(_LEAST_GAP, _GAP_A_LOCUS * len(target.facts))
     for turn in range(n_turns):
-        behind = np.flatnonzero(lags([state["trace"] for state in states], _LAGGING_SPREADS, least))
+        behind = np.flatnonzero(lags([state["trace"] for state in states], least))
         if not len(behind):
             break
         tasks = {

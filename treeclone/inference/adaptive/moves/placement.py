@@ -38,6 +38,7 @@ from ....model.adaptive import SOUND, UNPHASED
 
 # %% ../../../../nbs/inference/adaptive/moves/placement.ipynb #8fc18217
 _NEW_PHASE_CHANCE = 0.4  # the reads mostly settle a phase, so most proposals keep it
+_USUAL_MISS = 2.0  # the table's log odds are seldom further than this from the exact ones
 
 
 @inner
@@ -74,7 +75,9 @@ def _place(
         keep_fits(now, trial, work, 0, len(now.errors))
         source, copy = copy, source
     copy[locus], copy[facts.leader] = source[locus], source[facts.leader]
-    return log_doubt(work.candidates, n, boost, old, was_usual)
+    doubt = log_doubt(work.candidates, n, boost, old, was_usual)
+    # After a firm refusal, the doubt was only the table's mistake.
+    return max(doubt + min(log_ratio + _USUAL_MISS, 0.0), 0.0)
 
 
 @inner
