@@ -89,6 +89,10 @@ SETTINGS: Options = {
         int,
         "most sweeps a draw: raise it if not converged (default: 16, less for large data)",
     ),
+    "max_searched": (
+        int,
+        "seek the tree on so many mutations of each subclone (default: all, if up to 1,500 in all)",
+    ),
     "seed": (int, "one seed gives one result (default: chosen and recorded)"),
 }
 READING: Options = {

@@ -147,6 +147,9 @@ def plan(data: ReadCounts, model: str | None = None, **options: Any) -> tuple[Se
     if model == "paper" and options.get("budget") is not None:
         notes.append("budget is ignored: in the paper's model all effort follows from n_draws.")
         settings = replace(settings, budget=Settings.budget)
+    if model == "paper" and settings.max_searched is not None:
+        notes.append("max_searched is ignored: the paper's model always uses every pair.")
+        settings = replace(settings, max_searched=None)
     if model == "adaptive":
         if chosen.get("b"):
             notes.append("b is ignored: the adaptive model uses the ordinary posterior over trees.")

@@ -77,6 +77,7 @@ def fit(
     n_chains: int = Settings.n_chains,
     n_draws: int | None = None,  # kept per chain, by default 500 or fewer for large data
     budget: int | None = None,  # most sweeps a draw in the adaptive model; less for large data
+    max_searched: int | None = None,  # its search for the tree uses so many mutations a subclone
     seed: int | None = None,  # chosen, and kept as `Fit.seed`, if not given
     progress: Progress = True,  # or a function of (fraction, label), which may raise to cancel
     threads: int | None = None,  # all cores by default; the result does not depend on it
@@ -102,6 +103,7 @@ def fit(
         n_chains=n_chains,
         n_draws=n_draws,
         budget=budget,
+        max_searched=max_searched,
         seed=seed,
     )
     if threads is not None and not (isinstance(threads, Integral) and threads >= 1):

@@ -60,9 +60,10 @@ class Draws:
         common = np.broadcast_to(self.overdispersion[kept][:, None, None], shape)
         if not self.sites:
             return common
-        scatter, bias = (self.sites[name][kept][:, None] for name in ("scatter", "bias"))
-        relative = relative_variance(scatter, bias, self.sites["calls"][self._rows_of(kept, pairs)])
-        return common + relative[:, None] * self._vafs(kept, pairs).max(axis=-1)
+        scatter, bias = self.sites["scatter"][kept][..., None], self.sites["bias"][kept]
+        calls = self.sites["calls"][self._rows_of(kept, pairs)]
+        relative = relative_variance(scatter, bias[:, None, None], calls[:, None])
+        return common + relative * self._vafs(kept, pairs).max(axis=-1)
 
     def _rows_of(self, kept: tuple[NDArray[np.intp], ...], pairs: NDArray[np.intp]) -> NDArray[Any]:
         return self.row_index[kept[0][:, None], kept[1][:, None], pairs]
@@ -92,9 +93,8 @@ class TreeSample:
     "Draws of the tree together with the place of every mutation, from the search over trees."
 
     parents: NDArray[np.signedinteger]  # chains x draws x subclones: canonical, padded with -1
-    origins: NDArray[
-        np.signedinteger
-    ]  # chains x draws x pairs x 2: subclone; 0 outlier, -1 not mutated
+    # Chains x draws x pairs x 2: the subclone; 0 for an outlier, -1 if not mutated.
+    origins: NDArray[np.signedinteger]
     alpha: float = 0.5  # the prior that the search ran under
     beta: float = 0.5
     # The rest is missing from fits saved in format 1. The chains began apart and share no state.
@@ -106,6 +106,11 @@ class TreeSample:
     n_sweeps: int = 0  # that each chain made
     budget_spent: bool = False  # whether the run ended for that reason, and not by converging
     approximations: tuple[str, ...] = ()  # a sentence for each short cut that was taken
+    rows: NDArray[np.intp] | None = None  # the pairs that `origins` has, rising, if not all
+
+    def searched(self, by_pair: NDArray[Any]) -> NDArray[Any]:
+        "Of an array with an entry for each pair of the data, the part that `origins` has."
+        return by_pair if self.rows is None else by_pair[self.rows]
 
 # %% ../../nbs/inference/posterior.ipynb #105e11a9
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,7 @@ class Settings:
     n_draws: int = 500  # kept per chain; all other effort scales with it
     seed: int = 0
     budget: int = 16  # the adaptive model stops, converged or not, at this many sweeps a draw
+    max_searched: int | None = None  # its search for the tree uses so many mutations a subclone
 
     def __post_init__(self) -> None:
         if self.model not in C_MAX_LIMIT:
@@ -62,6 +63,8 @@ class Settings:
             "budget": 1,
         }.items():
             self._check_whole_number(name, least)
+        if self.max_searched is not None:
+            self._check_whole_number("max_searched", 10)
         if self.c_min > self.c_max:
             raise ValueError(f"c_min ({self.c_min}) must not exceed c_max ({self.c_max})")
         if self.c_max > C_MAX_LIMIT[self.model]:
@@ -106,10 +109,10 @@ _EFFORT = {
     2_000: (250, 16),
     10_000: (250, 4),
     50_000: (200, 2),
-    300_000: (60, 1),
-    2_000_000: (28, 1),
+    300_000: (60, 2),
+    2_000_000: (40, 2),
 }
-_LEAST_EFFORT = (20, 1)
+_LEAST_EFFORT = (20, 2)
 
 
 def defaults(model: str, n_rows: int, n_samples: int) -> dict[str, int]:

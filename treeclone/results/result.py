@@ -33,7 +33,7 @@ from .diagnostics import PredictiveCheck, convergence_table, predictive_check
 from .drawing import newick
 from .fitted import MAX_CELLS
 from .placement import NOT_MUTATED, Placement
-from .relations import MutationId, find_mutations, relation_table
+from .relations import MutationId, find_mutations, relation_table, with_unsearched
 from .storage import Record
 
 # %% ../../nbs/results/result.ipynb #66f831be
@@ -275,7 +275,10 @@ class Result(Estimates):
         # In the paper's model a somatic locus need not be mutated at all.
         mutated = self.data.somatic if self.search else self._placement.origins != NOT_MUTATED
         wanted = find_mutations(ids, self.data, mutated)
-        return relation_table(self._parts, wanted)
+        if self.search is None or self.search.rows is None:
+            return relation_table(self._parts, wanted)
+        part, wanted = with_unsearched(self._parts[0], self._comparisons[0], self.draws, wanted)
+        return relation_table([part], wanted)
 
     @cached_property
     def _picture(self) -> tuple[float, float]:
@@ -296,7 +299,8 @@ class Result(Estimates):
 
     @cached_property
     def _comparisons(self) -> list[Comparison]:
-        return [compare(part.sample, self.tree, self._placement.origins) for part in self._parts]
+        samples, origins = (part.sample for part in self._parts), self._placement.origins
+        return [compare(sample, self.tree, sample.searched(origins)) for sample in samples]
 
     def _part_given(self, tree: Tree) -> mixture.Part:
         draws = self.draws if tree == self.tree else self._runner_up(tree)

@@ -47,6 +47,7 @@ _SAMPLE_ARRAYS = (
     "log_likelihood",
     "overdispersion",
     "purity",
+    "rows",
 )
 _SAMPLE_VALUES = ("alpha", "beta", "n_stuck", "n_sweeps", "budget_spent", "approximations")
 _DATA_ARRAYS = ("counts", "purity", "total_cn", "minor_cn", "normal_cn", "positions")
@@ -183,7 +184,10 @@ def _check_draws(draws: Draws, n_samples: int, n_pairs: int) -> None:
 
 
 def _check_sample(sample: TreeSample, n_samples: int, n_pairs: int) -> None:
-    if sample.origins.shape != (*sample.parents.shape[:2], n_pairs, 2) or (
+    rows = np.arange(n_pairs) if sample.rows is None else sample.rows
+    if not np.array_equal(rows, np.intersect1d(rows, np.arange(n_pairs))):
+        raise ValueError("the sample of trees names pairs that do not exist")
+    if sample.origins.shape != (*sample.parents.shape[:2], len(rows), 2) or (
         sample.purity is not None and sample.purity.shape[2:] != (n_samples,)
     ):
         raise ValueError("the sample of trees does not match the data")

@@ -42,7 +42,7 @@ CITATION = (
     "implementation, and its adaptive model is not part of that paper."
 )
 _PAPER_ONLY = ("b", "d0", "d1", "lam")  # settings that the other model ignores
-_ADAPTIVE_ONLY = ("budget",)
+_ADAPTIVE_ONLY = ("budget", "max_searched")
 
 
 def methods(fit: "Fit") -> str:

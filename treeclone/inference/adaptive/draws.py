@@ -13,9 +13,10 @@ import numpy as np
 
 from .chain import Chain, compiled_loci
 from .given_tree import start_given
-from .loci import germline_copies
+from .loci import germline_copies, some_loci
 from .rows import distinct_rows, packed, renumbered, unpacked
 from .state import BIAS, CONCENTRATION, ROOT, SCATTER
+from .subset import on_all_loci
 from .sweep import Plan
 from .tree_sample import canonical_nodes
 from .workspace import Target, target_of
@@ -55,8 +56,9 @@ def _chain(
 ) -> Arrays:
     chain, tree = _canonical_chain(target, start, rng, pulse)
     state, n_loci, has_twins = chain.now, len(target.facts), bool(twin_groups(tree))
-    reference, traces = state.shares[: len(tree)].T.copy(), np.zeros((5, n_draws))
+    reference, traces = state.shares[: len(tree)].T.copy(), np.zeros((4, n_draws))
     shares, errors = np.zeros((n_draws, *reference.shape)), np.zeros((n_draws, len(reference), 1))
+    scatter = np.zeros((n_draws, len(reference)))
     tables: list[np.ndarray] = []
     indices, step = [], 1 + _BLOCK_SIZE // max(n_loci, len(tree) ** 2)
     chain.run(_PLAN, n_draws // 20)
@@ -75,8 +77,9 @@ def _chain(
             traces[:, draw] = (
                 chain.log_likelihood,
                 chain.log_posterior,
-                *state.rates[[CONCENTRATION, SCATTER, BIAS]],
+                *state.rates[[CONCENTRATION, BIAS]],
             )
+            scatter[draw] = state.rates[SCATTER] * state.roughness
         if has_twins:
             orders = best_orders(tree, shares[block], reference)
             shares[block] = np.take_along_axis(shares[block], orders[:, None], axis=2)
@@ -91,6 +94,7 @@ def _chain(
         "table": np.concatenate(tables),
         "index": np.concatenate(indices),
         "traces": traces,
+        "scatter": scatter,
         "proportions": proportions,
     }
 
@@ -122,9 +126,10 @@ def draws_from(
     merged = merged.ravel().astype(np.promote_types(np.min_scalar_type(len(table)), np.uint16))
     by_chain = np.split(merged, np.cumsum([len(chain["table"]) for chain in chains]))
     rows = unpacked(table, tree)
-    log_likelihood, log_posterior, concentration, scatter, bias = np.stack(
+    log_likelihood, log_posterior, concentration, bias = np.stack(
         [chain["traces"] for chain in chains], axis=1
     )
+    scatter = np.stack([chain["scatter"] for chain in chains])
     row_index: np.ndarray = np.stack(
         [by_chain[n][chain["index"]] for n, chain in enumerate(chains)]
     )
@@ -150,7 +155,16 @@ def draws_given(
 ) -> Draws:
     "Draws for any canonical tree."
     loci, sample = compiled_loci(data, workers), posterior.tree_sample if posterior else None
-    target = target_of(loci, replace(settings, c_min=len(tree), c_max=len(tree)))
-    task = partial(start_given, loci, settings, sample, tree)
+    sized = replace(settings, c_min=len(tree), c_max=len(tree))
+    searched = np.ones(len(loci.facts), bool)
+    if sample is not None and sample.rows is not None:
+        searched = np.isin(loci.facts["row"], sample.rows)
+    if searched.sum() < len(tree):
+        searched[:], sample = True, None
+    target, part = target_of(loci, sized), some_loci(loci, searched)
+    task = partial(start_given, part, settings, sample, tree)
     (start,) = workers.stage("Placing the mutations", 0.3, {f"start {tree}": task})
+    if not searched.all():
+        task = partial(on_all_loci, target_of(part, sized), target, searched, start)
+        (start,) = workers.stage("Placing the other mutations", 0.4, {f"place {tree}": task})
     return draws_from(data, settings, target, start, workers)

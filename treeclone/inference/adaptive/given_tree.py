@@ -64,7 +64,9 @@ def _drawn_origins(sample: TreeSample | None, tree: Tree, loci: Loci) -> Integer
         return None
     has_shape = drawn[1] == drawn[0].index(tree)
     alike = TreeSample(sample.parents[has_shape][None], sample.origins[has_shape][None])
-    origins = alike.origins[typical_draw(alike)][loci.facts["row"], loci.facts["side"]]
+    rows = loci.facts["row"]
+    places = rows if sample.rows is None else np.searchsorted(sample.rows, rows)
+    origins = alike.origins[typical_draw(alike)][places, loci.facts["side"]]
     nodes = origins.astype(np.int64).clip(1) - 1
     return nodes if len(np.unique(nodes[nodes > 0])) == len(tree) - 1 else None
 

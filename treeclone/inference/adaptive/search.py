@@ -16,8 +16,8 @@ import numpy as np
 
 from .chain import Chain, compiled_loci
 from .draws import draws_from
-from .initialise import first_loci
-from .loci import Loci
+from .loci import some_loci
+from .subset import on_all_loci, searched_loci
 from treeclone.inference.adaptive.tree_sample import (
     posterior_of,
     record_search,
@@ -108,59 +108,91 @@ def _thinnings(budget: int) -> list[int]:
     return sorted({min(2**power, budget) for power in range(budget.bit_length() + 1)})
 
 
-def _short_cuts(loci: Loci, settings: Settings) -> tuple[str, ...]:
-    if (first := first_loci(loci, settings)).all():
-        return ()
-    return (
-        f"The trees were first grown on {first.sum():,} of the {len(first):,} mutations, so a very "
-        "small subclone may have been missed. All the draws use every mutation.",
-    )
-
-
-def weigh_trees(data: ReadCounts, settings: Settings, workers: Workers) -> Posterior:
-    "The evidence for every shape that the chains visit, and draws given the picture to show."
-    s, loci, numbers = settings, compiled_loci(data, workers), range(settings.n_chains)
-    target, thinnings = within_sizes(target_of(loci, s), s), _thinnings(s.budget)
-    n_sweeps, most = WARM_UP_SWEEPS, WARM_UP_SWEEPS + s.n_draws * (sum(thinnings) + 1)
-    states = warm_up(target, s, workers, n_sweeps / most)
+def _run_rounds(
+    target: Target, settings: Settings, n_rows: int, workers: Workers, until: float
+) -> tuple[list[Arrays], TreeSample]:
+    "Each chain's last round, and those as one sample. The bar goes as far as `until`."
+    s, start, thinnings = settings, workers.done, _thinnings(settings.budget)
+    n_sweeps, most = WARM_UP_SWEEPS, WARM_UP_SWEEPS + s.n_draws * sum(thinnings)
+    states = warm_up(target, s, workers, start + (until - start) * n_sweeps / most)
     for thinning in thinnings:
         tasks = {
-            f"search {thinning} {n}": partial(_round, target, states[n], s.n_draws, thinning)
-            for n in numbers
+            f"search {thinning} {n}": partial(_round, target, state, s.n_draws, thinning)
+            for n, state in enumerate(states)
         }
         n_sweeps += s.n_draws * thinning
+        done = start + (until - start) * n_sweeps / most
         records = workers.stage(
-            "Sampling trees",
-            n_sweeps / most,
-            tasks,
-            s.n_chains * s.n_draws * thinning,
-            may_end_early=True,
+            "Sampling trees", done, tasks, s.n_chains * s.n_draws * thinning, may_end_early=True
         )
         states = [snapshot(r, -1) | {"trace": r["traces"][0, s.n_draws // 2 :]} for r in records]
-        sample = tree_sample_of(records, loci, len(data.pairs), s)
+        sample = tree_sample_of(records, target.loci, n_rows, s)
         if converged := _has_converged(sample):
             break
         if thinning < s.budget:
             n_turns = turns_worth(2 * s.n_draws * thinning)
             states = catch_up(target, s, states, n_turns, f"after {thinning}", workers)
+    return records, replace(sample, n_sweeps=n_sweeps, budget_spent=not converged)
+
+
+def _search(
+    target: Target, settings: Settings, n_rows: int, workers: Workers, until: float
+) -> tuple[TreeSample, Arrays]:
+    "The draws of the chains that are not stuck, and the state to show."
+    records, sample = _run_rounds(target, settings, n_rows, workers, until)
     assert sample.log_posterior is not None
     stuck = lags(sample.log_posterior)
     # Two chains are the fewest that errors can be measured from.
     kept = np.sort(np.argsort(-sample.log_posterior.mean(axis=1))[: max((~stuck).sum(), 2)])
     if stuck.any():
-        sample = tree_sample_of([records[n] for n in kept], loci, len(data.pairs), s)
-    sample = replace(
-        sample,
-        n_stuck=int(stuck.sum()),
-        n_sweeps=n_sweeps,
-        budget_spent=not converged,
-        approximations=_short_cuts(loci, s),
+        sample = replace(
+            tree_sample_of([records[n] for n in kept], target.loci, n_rows, settings),
+            n_stuck=int(stuck.sum()),
+            n_sweeps=sample.n_sweeps,
+            budget_spent=sample.budget_spent,
+        )
+    draws = snapshot_draws(settings.n_draws, len(target.facts)).tolist()
+    chain, number = _choose_snapshot(sample, draws, ~stuck[kept])
+    return sample, snapshot(records[kept[chain]], number)
+
+# %% ../../../nbs/inference/adaptive/search.ipynb #1219862c
+_SUBSET_DRAWS = 250  # of each chain, at least
+_SCOUTING = 0.05  # of the bar
+_DRAWING_COST = 0.5  # of a sweep that holds the tree still, against one of the search
+
+
+def _share_of_search(settings: Settings, n_draws: int, searched: Flags) -> float:
+    "The part of the bar that lies before the draws given the picture."
+    searching = searched.mean() * (WARM_UP_SWEEPS + n_draws * sum(_thinnings(settings.budget)))
+    return float(searching / (searching + _DRAWING_COST * settings.n_draws))
+
+
+def _search_subset(
+    whole: Target, searched: Flags, settings: Settings, n_rows: int, workers: Workers
+) -> tuple[TreeSample, Arrays]:
+    loci, n_draws = some_loci(whole.loci, searched), max(settings.n_draws, _SUBSET_DRAWS)
+    target = within_sizes(target_of(loci, settings), settings)
+    until = _SCOUTING + (1 - _SCOUTING) * _share_of_search(settings, n_draws, searched)
+    sample, shown = _search(target, replace(settings, n_draws=n_draws), n_rows, workers, until)
+    task = partial(on_all_loci, target, whole, searched, shown)
+    (shown,) = workers.stage("Placing the other mutations", workers.done, {"place": task})
+    short_cut = (
+        f"The tree was sought on {searched.sum():,} of the {len(searched):,} mutations, about as "
+        "many from each subclone, so a very small subclone may have been missed. The placements "
+        f"and the fractions use them all; max_searched={len(searched)} would search them all too."
     )
-    chain, number = _choose_snapshot(
-        sample, snapshot_draws(s.n_draws, len(loci.facts)).tolist(), ~stuck[kept]
-    )
-    shown = snapshot(records[kept[chain]], number)
-    del records, states
+    return replace(sample, approximations=(short_cut,)), shown
+
+
+def weigh_trees(data: ReadCounts, settings: Settings, workers: Workers) -> Posterior:
+    "The evidence for every shape that the chains visit, and draws given the picture to show."
+    s, loci = settings, compiled_loci(data, workers)
+    target = within_sizes(target_of(loci, s), s)
+    if (searched := searched_loci(loci, s, workers, _SCOUTING)).all():
+        until = _share_of_search(s, s.n_draws, searched)
+        sample, shown = _search(target, s, len(data.pairs), workers, until)
+    else:
+        sample, shown = _search_subset(target, searched, s, len(data.pairs), workers)
     draws = draws_from(data, s, target, shown, workers)
     return replace(posterior_of(sample, s), draws={draws.tree: draws})
 

@@ -92,19 +92,21 @@ def tree_sample_of(
     )
     width = int((parents >= 0).sum(axis=2).max())
     kind = np.int8 if width <= np.iinfo(np.int8).max else np.int16
-    origins = np.full((*parents.shape[:2], n_rows * 2), -1, kind)
+    rows, places = np.unique(loci.facts["row"], return_inverse=True)
+    origins = np.full((*parents.shape[:2], len(rows) * 2), -1, kind)
     labels = np.r_[0, -1, 2 : width + 1].astype(kind)  # a record has 1 for an unmutated locus
     for drawn, record in zip(origins, records, strict=True):
-        drawn[:, 2 * loci.facts["row"] + loci.facts["side"]] = labels[record["origins"]]
+        drawn[:, 2 * places + loci.facts["side"]] = labels[record["origins"]]
     return TreeSample(
         parents[..., :width].astype(kind),
-        origins.reshape(*parents.shape[:2], n_rows, 2),
+        origins.reshape(*parents.shape[:2], len(rows), 2),
         settings.alpha,
         settings.beta,
         log_posterior=traces[:, 0],
         log_likelihood=traces[:, 1],
         overdispersion=traces[:, 2],
         purity=purity,
+        rows=rows if len(rows) < n_rows else None,
     )
 
 

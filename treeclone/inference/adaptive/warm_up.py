@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from .chain import Chain
-from .initialise import first_loci, grow, widen
-from .loci import Loci, some_loci
-from .rebuilding import QUICK_REBUILDS, REBUILDS, improve
-from .workspace import Target, target_of, within_sizes
+from .initialise import grow
+from .loci import Loci
+from .rebuilding import REBUILDS, improve
+from .workspace import Target
 from ..arithmetic import Flags, Floats
 from ..running import Arrays, Pulse, Workers
 from ...model.settings import Settings
@@ -94,29 +94,9 @@ def catch_up(
 WARM_UP_SWEEPS = 300  # about what growing a tree costs, for the bar
 
 
-def _widen(
-    narrow: Target,
-    wide: Target,
-    known: Flags,
-    state: Arrays,
-    rng: np.random.Generator,
-    pulse: Pulse,
-) -> Arrays:
-    chain, trace = widen(Chain(narrow, rng, pulse).take_up(state), wide, known)
-    return chain.to_arrays() | {"trace": trace}
-
-
 def warm_up(target: Target, settings: Settings, workers: Workers, until: float) -> list[Arrays]:
     "A state for each chain to start its draws from. The bar goes as far as `until`."
-    s, known, numbers = settings, first_loci(target.loci, settings), range(settings.n_chains)
-    loci, n_sweeps = some_loci(target.loci, known), s.n_chains * WARM_UP_SWEEPS
-    narrow = target if known.all() else within_sizes(target_of(loci, s), s)
-    tasks = {f"grow {n}": partial(_grow, loci, s, n) for n in numbers}
-    states = workers.stage("Growing trees", until * known.mean(), tasks, n_sweeps, True)
-    n_turns = turns_worth(s.n_draws * s.budget / known.mean())
-    states = catch_up(narrow, s, states, n_turns, "first", workers)
-    if known.all():
-        return states
-    tasks = {f"widen {n}": partial(_widen, narrow, target, known, states[n]) for n in numbers}
-    states = workers.stage("Adding the other loci", until, tasks, may_end_early=True)
-    return catch_up(target, s, states, len(QUICK_REBUILDS), "wide", workers)
+    s = settings
+    tasks = {f"grow {n}": partial(_grow, target.loci, s, n) for n in range(s.n_chains)}
+    states = workers.stage("Growing trees", until, tasks, s.n_chains * WARM_UP_SWEEPS, True)
+    return catch_up(target, s, states, turns_worth(s.n_draws * s.budget), "first", workers)
