@@ -23,7 +23,7 @@ PLANS = {
     "placing": _PLACING._replace(thorough_share=0.6),
     "proportions and homes": _PLACING._replace(n_trades=4),
     "tilts": _PLACING,  # a sweep follows its tilt with trades, which would hide a fault in it
-    "noise": _PLACING._replace(n_noise_steps=6),
+    "noise": _PLACING._replace(n_noise_steps=10),
     "rates of the prior": _PLACING._replace(n_prior_steps=16),
     "regrafts": _PLACING._replace(n_regrafts=20),
     "swaps": _PLACING._replace(n_swaps=8),
@@ -122,6 +122,7 @@ class Sampler:
         now.nodes["proneness"][:size] = point.proneness[..., 0]
         now.nodes["home"][:size] = point.homes[:, 0]
         now.shares[:size], now.errors[:] = point.shares[..., 0], point.errors[:, 0]
+        now.roughness[:] = point.roughness[:, 0]
         now.rates[list(_SCALES.values())] = [getattr(point, name)[0] for name in _SCALES]
         now.rates[_CALLS], now.rates[_CHANGES] = point.call_odds[:, 0], point.change_odds[:, 0]
         histories = np.array([history for row in tumour.rows for history in row.histories])
@@ -152,6 +153,7 @@ class Sampler:
             shares=now.shares[:size, :, None].copy(),
             homes=now.nodes["home"][:size, None].copy(),
             errors=now.errors[:, None].copy(),
+            roughness=now.roughness[:, None].copy(),
             biases=biases,
             call_odds=rates[_CALLS],
             change_odds=rates[_CHANGES],

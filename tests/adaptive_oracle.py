@@ -144,6 +144,7 @@ class Continuous:
     errors: np.ndarray  # samples
     concentration: np.ndarray
     scatter: np.ndarray
+    roughness: np.ndarray  # samples
     bias_spread: np.ndarray
     sparsity: np.ndarray
     biases: np.ndarray  # rows x sides, in standard deviations
@@ -201,6 +202,7 @@ def draw_continuous(prior, trees, rows, uniforms):
         errors=special.betaincinv(*c.ERROR_WEIGHTS, uniform(n_samples)),
         concentration=log_normal(*c.CONCENTRATION_PRIOR, *c.CONCENTRATION_RANGE),
         scatter=log_normal(*c.SCATTER_PRIOR),
+        roughness=log_normal(1.0, c.ROUGHNESS_SPREAD, shape=(n_samples,)),
         bias_spread=log_normal(*c.BIAS_PRIOR),
         sparsity=sparsity,
         biases=special.ndtri(uniform(len(rows), 2)),
@@ -211,7 +213,7 @@ def draw_continuous(prior, trees, rows, uniforms):
 
 
 def n_dimensions(n_nodes, rows):
-    return (n_nodes + 2) * len(rows[0].major) + 2 * len(rows) + 3 * n_nodes + 13
+    return (n_nodes + 3) * len(rows[0].major) + 2 * len(rows) + 3 * n_nodes + 13
 
 
 # The prior of the histories.
@@ -344,7 +346,7 @@ def read_urns(c, tree, point, number, row, state):
         shares[side] = somatic_share(c, tree, point, row, history, bias)
 
     def worth(share, is_noisy):
-        scatter = point.scatter + c.NOISY_ERROR * is_noisy
+        scatter = point.scatter * point.roughness + c.NOISY_ERROR * is_noisy
         return 1 / (1 / point.concentration + scatter**2 * ((1 - error) * share + error / 2))
 
     def two_colours(variant, reference, side, strength=None):

@@ -171,6 +171,7 @@ def test_no_reads_give_back_the_prior():
 
     def continuous(tumours):
         names = "errors", "concentration", "scatter", "bias_spread", "sparsity", "change_odds"
+        names += ("roughness",)
         found = {name: [getattr(t.point, name).ravel() for t in tumours] for name in names}
         found["call_odds"] = [t.point.call_odds[1:, 0] for t in tumours]
         found["purity"] = [1 - t.point.shares[0, :, 0] for t in tumours]

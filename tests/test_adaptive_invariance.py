@@ -67,7 +67,7 @@ def quantities(tumours, log_likelihoods):
     values = {
         name: np.array([getattr(point, name).ravel() for point in points])
         for name in ("errors", "concentration", "scatter", "bias_spread", "sparsity")
-        + ("call_odds", "change_odds", "biases")
+        + ("roughness", "call_odds", "change_odds", "biases")
     }
     biases = values.pop("biases")[:, [2 * n + side for n, r in enumerate(ROWS) for side in r.sides]]
     in_tree = loci.origin > 0

@@ -109,7 +109,8 @@ def best_split(loci: Evidence) -> tuple[Flags, float]:
     residuals = np.sqrt(loci.variant + 0.5) - np.sqrt(expected + 0.5)
     components = np.linalg.eigh(residuals.T @ residuals)[1][:, -_N_COMPONENTS:]
     misfit, splits = (residuals**2).sum(axis=1), []
-    for cut in (*(residuals @ components > 0).T, misfit == misfit.max()):
+    widest = residuals[:, np.argsort(residuals.var(axis=0))[-_N_COMPONENTS:]]
+    for cut in (*(np.c_[residuals @ components, widest] > 0).T, misfit == misfit.max()):
         chances = np.c_[~cut, cut].astype(float)
         for _ in range(_N_SHARINGS):
             chances = _share_out(loci, chances)

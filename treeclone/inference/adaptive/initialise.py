@@ -12,13 +12,10 @@ from .annealing import anneal_from_cold
 from .chain import Chain
 from .loci import DEPTH, TOTAL_CN, VARIANT, Loci
 from treeclone.inference.adaptive.rebuilding import (
-    Rebuild,
     improve,
-    possible_merges,
-    possible_splits,
     recluster,
     settled_trace,
-    split,
+    split_and_merge,
 )
 from .workspace import target_of, within_sizes
 from ..arithmetic import Floats
@@ -67,26 +64,6 @@ def _bring_within_sizes(chain: Chain, settings: Settings) -> None:
     chain.target = within_sizes(target, settings)
 
 # %% ../../../nbs/inference/adaptive/initialise.ipynb #856230ac
-_SINGLE_SPLITS = 6  # failures in a row that end the splitting
-
-
-def _find_the_subclones(chain: Chain, trace: Floats) -> Floats:
-    "Split subclones while that helps, and then merge them while that does."
-
-    def growth(rebuild: Rebuild) -> int:
-        nonlocal trace
-        before, trace = chain.n_nodes, improve(chain, trace, rebuild)
-        return 0 if chain.pulse[STOP] else chain.n_nodes - before
-
-    while growth(split) > 0:
-        pass
-    while any(growth(each) > 0 for each in possible_splits(chain)[:_SINGLE_SPLITS]):
-        pass
-    while any(growth(each) < 0 for each in possible_merges(chain)):
-        pass
-    return trace
-
-
 def grow(
     loci: Loci,
     settings: Settings,
@@ -101,7 +78,7 @@ def grow(
     chain.now.histories[0] = (1, 0, 1, 1, 0, 0, 0.0)  # the founder's first mutation
     chain.work.selected[1:] = True
     anneal_from_cold(chain)
-    trace = _find_the_subclones(chain, improve(chain, settled_trace(chain), recluster))
+    trace = split_and_merge(chain, improve(chain, settled_trace(chain), recluster))
     n_nodes = chain.n_nodes
     _bring_within_sizes(chain, settings)
     return chain, trace if chain.n_nodes == n_nodes else settled_trace(chain)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Rebuild', 'REBUILDS', 'replant', 'rearrange', 'split', 'possible_splits', 'possible_merges', 'split_one', 'merge_one',
-           'recluster', 'prune', 'reheat', 'prune_and_reheat', 'settled_trace', 'improve']
+           'recluster', 'prune', 'reheat', 'prune_and_reheat', 'settled_trace', 'improve', 'split_and_merge']
 
 # %% ../../../nbs/inference/adaptive/rebuilding.ipynb #d28c951c
 from collections.abc import Callable
@@ -24,6 +24,7 @@ from .greedy_tree import fitted_shares, greedy_tree
 from .state import ROOT
 from .sweep import MANY_LOCI, Plan
 from ..arithmetic import Flags, Floats, Integers
+from ..running import STOP
 from ...model.adaptive import OUTLIER, PLAIN, SOUND, UNMUTATED
 
 # %% ../../../nbs/inference/adaptive/rebuilding.ipynb #e487abb0
@@ -109,7 +110,7 @@ def _merge(first: int, second: int, chain: Chain) -> bool:
     return _relabel(np.where(origins == first, second, origins), chain)
 
 
-_TRUE_NOISE = 0.5  # of the learnt noise; two subclones that are taken for one have inflated it
+_TRUE_NOISE = 0.3  # of the learnt noise; two subclones that are taken for one have inflated it
 
 
 def possible_splits(chain: Chain) -> list[Rebuild]:
@@ -214,6 +215,7 @@ REBUILDS = (merge_one, rearrange, split_one, prune, *_ANNEALING, split, *_ANNEAL
 # %% ../../../nbs/inference/adaptive/rebuilding.ipynb #2071c6ca
 _TRIAL_SWEEPS = 20
 _SHORT_TRIAL_SWEEPS = 4  # with many loci
+_MARGIN_RANGE = (-0.7, 2)  # in spreads of the trace; a subclone that was just let in must stay
 
 
 def settled_trace(chain: Chain) -> Floats:
@@ -227,14 +229,34 @@ def settled_trace(chain: Chain) -> Floats:
     return trace
 
 
-def improve(chain: Chain, trace: Floats, rebuild: Rebuild) -> Floats:
+def improve(chain: Chain, trace: Floats, rebuild: Rebuild, caution: float = 1.0) -> Floats:
     "Try a rebuild, and undo it unless it improves on `trace`. Returns the trace of what is kept."
     before = {name: values.copy() for name, values in chain.to_arrays().items()}
     n_nodes = chain.n_nodes
     if rebuild(chain):
         after = settled_trace(chain)
-        margin = trace.std() * (chain.n_nodes > n_nodes)
+        margin = caution * trace.std() * np.clip(chain.n_nodes - n_nodes, *_MARGIN_RANGE)
         if after.mean() > trace.mean() + margin:
             return after
     chain.take_up(before)
+    return trace
+
+
+_SINGLE_SPLITS = 6  # failures in a row that end the splitting
+
+
+def split_and_merge(chain: Chain, trace: Floats, caution: float = 1.0) -> Floats:
+    "Split subclones while that helps, and then merge them while that does."
+
+    def growth(rebuild: Rebuild) -> int:
+        nonlocal trace
+        before, trace = chain.n_nodes, improve(chain, trace, rebuild, caution)
+        return 0 if chain.pulse[STOP] else chain.n_nodes - before
+
+    while growth(split) > 0:
+        pass
+    while any(growth(each) > 0 for each in possible_splits(chain)[:_SINGLE_SPLITS]):
+        pass
+    while any(growth(each) < 0 for each in possible_merges(chain)):
+        pass
     return trace

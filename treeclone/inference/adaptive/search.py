@@ -30,6 +30,7 @@ from treeclone.inference.adaptive.warm_up import (
     WARM_UP_SWEEPS,
     catch_up,
     lags,
+    look_again,
     turns_worth,
     warm_up,
 )
@@ -129,6 +130,8 @@ def _run_rounds(
         sample = tree_sample_of(records, target.loci, n_rows, s)
         if converged := _has_converged(sample):
             break
+        if thinning == 1 and len(thinnings) > 2:
+            states = look_again(target, states, workers)
         if thinning < s.budget:
             n_turns = turns_worth(2 * s.n_draws * thinning)
             states = catch_up(target, s, states, n_turns, f"after {thinning}", workers)

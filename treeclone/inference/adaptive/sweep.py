@@ -26,7 +26,7 @@ from treeclone.inference.adaptive.moves.rates import (
     tilt_subtree,
 )
 from .moves.regraft import regraft, swap_with_parent
-from .prior import bias_spread, log_structure
+from .prior import bias_spread, log_purity, log_structure
 from treeclone.inference.adaptive.state import (
     BIAS,
     ROOT,
@@ -41,6 +41,7 @@ from .workspace import PROFILE, Target, Workspace
 from ..arithmetic import Floats, log, uniform_below
 from ..compiling import inner, kernel
 from ..running import STOP, SWEEPS, Pulse
+from ...model.adaptive import FOUNDER_WEIGHT
 
 # %% ../../../nbs/inference/adaptive/sweep.ipynb #ca9d2ff1
 class Plan(NamedTuple):
@@ -136,6 +137,20 @@ def _log_narrowing(state: State, pooled: Floats) -> float:
     return total
 
 
+_LOCI_FOR_A_PRIOR = 100.0  # a real second founder, or a wrong purity, still wins a few times over
+
+
+@inner
+def _log_outside_knowledge(target: Target, state: State) -> float:
+    "The priors on the purities and on founders, beyond what `log_structure` holds."
+    weight = max(len(target.facts) / _LOCI_FOR_A_PRIOR, 1.0)
+    total = (weight - 1) * (state.nodes[ROOT].n_children - 1) * log(FOUNDER_WEIGHT)
+    for t in range(len(state.errors)):
+        prior = target.purity_priors[t]
+        total += weight * log_purity(prior, state.shares[ROOT, t], state.prevalence[ROOT, t], 1.0)
+    return total
+
+
 @inner
 def _measure(target: Target, state: State, work: Workspace) -> tuple[float, float]:
     log_likelihood = 0.0
@@ -147,7 +162,8 @@ def _measure(target: Target, state: State, work: Workspace) -> tuple[float, floa
             prior_spread = bias_spread(state.rates, history.call)
             log_likelihood += log_bias_surprise(history.bias, centre, spread, prior_spread)
     summed_out = work.entropy[0] - _log_narrowing(state, work.pooled[STANDING])
-    return log_likelihood, log_likelihood + state.log_structure[0] + summed_out
+    log_prior = state.log_structure[0] + _log_outside_knowledge(target, state)
+    return log_likelihood, log_likelihood + log_prior + summed_out
 
 
 @kernel
