@@ -42,7 +42,7 @@ CONCENTRATION_RANGE = (10.0, 1e6)  # the overdispersion is the concentration's r
 # Log-normal priors, as a median and the standard deviation of the logarithm.
 CONCENTRATION_PRIOR = (3000.0, 2.0)  # from amplicons (about 100) to plain binomial reads
 SCATTER_PRIOR = (0.02, 1.0)  # a VAF's relative error, drawn anew in each sample
-ROUGHNESS_SPREAD = 0.7  # about 1: a sample's factor on that; one poor library can have 4
+ROUGHNESS_SPREAD = 0.7  # of each sample's factor on that, about 1; a poor library can have 4
 BIAS_PRIOR = (0.02, 1.25)  # a site's relative error in all samples; amplicons reach 0.25
 
 

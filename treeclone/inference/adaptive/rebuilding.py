@@ -22,7 +22,7 @@ from treeclone.inference.adaptive.clustering import (
 )
 from .greedy_tree import fitted_shares, greedy_tree
 from .state import ROOT
-from .sweep import MANY_LOCI, Plan
+from .sweep import Plan
 from ..arithmetic import Flags, Floats, Integers
 from ..running import STOP
 from ...model.adaptive import OUTLIER, PLAIN, SOUND, UNMUTATED
@@ -214,13 +214,13 @@ REBUILDS = (merge_one, rearrange, split_one, prune, *_ANNEALING, split, *_ANNEAL
 
 # %% ../../../nbs/inference/adaptive/rebuilding.ipynb #2071c6ca
 _TRIAL_SWEEPS = 20
-_SHORT_TRIAL_SWEEPS = 4  # with many loci
+_MANY_LOCI, _SHORT_TRIAL_SWEEPS = 3000, 4  # with so many, a wrong tree shows at once
 _MARGIN_RANGE = (-0.7, 2)  # in spreads of the trace; a subclone that was just let in must stay
 
 
 def settled_trace(chain: Chain) -> Floats:
     "Let a chain settle, and return its next few log posteriors."
-    plan, is_large = chain.search_plan(), len(chain.target.facts) > MANY_LOCI
+    plan, is_large = chain.search_plan(), len(chain.target.facts) > _MANY_LOCI
     trace = np.zeros(_SHORT_TRIAL_SWEEPS if is_large else _TRIAL_SWEEPS)
     chain.run(plan._replace(tuning=True) if is_large else growing_plan(chain.n_nodes), len(trace))
     for sweep in range(len(trace)):

@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from ..likelihood import EVERYTHING
+from ..loci import Records
 from .acceptance import decide, decide_by_sample
 from .proportions import random_scale
 from treeclone.inference.adaptive.prior import (
@@ -23,6 +24,7 @@ from treeclone.inference.adaptive.prior import (
 from treeclone.inference.adaptive.state import (
     BIAS,
     CALL_ODDS,
+    CHANGE_ODDS,
     N_RATES,
     ROOT,
     SPARSITY,
@@ -43,7 +45,7 @@ from ..workspace import AFTER, BEFORE, Target, Workspace
 from ...arithmetic import TINY, Floats, accepts, log, uniform_below
 from ...compiling import inner
 from ...variates import normal
-from ....model.adaptive import ERROR_WEIGHTS, PRONENESS_SPREAD, ROUGHNESS_SPREAD
+from ....model.adaptive import ERROR_WEIGHTS, PRONENESS_SPREAD, ROUGHNESS_SPREAD, UNMUTATED
 
 # %% ../../../../nbs/inference/adaptive/moves/rates.ipynb #3e010218
 _AIMED_ACCEPTANCE = 0.4  # about the best for a walk in one dimension
@@ -138,7 +140,7 @@ def tilt_subtree(
     decide(target, now, trial, work, EVERYTHING, log_ratio, rng)
 
 # %% ../../../../nbs/inference/adaptive/moves/rates.ipynb #495c9847
-_ERROR_STEP_RANGE = (0.05, 4.0)  # from an error that many reads show to one that none does
+_ERROR_STEP_RANGE = (0.2, 20.0)  # from an error that many reads show to one that none does
 
 
 @inner
@@ -187,6 +189,17 @@ def _step_proneness(state: State, rng: np.random.Generator) -> float:
 
 
 @inner
+def _what_matters(facts: Records, histories: Records) -> tuple[int, bool]:
+    "A bit for each rate that the histories' prior depends on, and whether the pronenesses count."
+    rates, has_change = (1 << (CALL_ODDS + UNMUTATED)) - 1, False
+    for locus in range(len(facts)):
+        rates |= 1 << (CHANGE_ODDS + facts[locus].kind)
+        rates |= int(facts[locus].partner >= 0) << (CALL_ODDS + UNMUTATED)
+        has_change |= histories[locus].changed_in != ROOT
+    return rates, has_change
+
+
+@inner
 def move_prior_rates(
     target: Target,
     now: State,
@@ -198,6 +211,7 @@ def move_prior_rates(
 ) -> None:
     "A step of the sparsity, then `n_steps` of the odds and the pronenesses in turn."
     structure = now.log_structure[0]
+    rates_in_use, has_change = _what_matters(target.facts, now.histories)
     for step in range(n_steps + 1):
         # SOUND's odds stay at 1.
         rate = (
@@ -211,7 +225,7 @@ def move_prior_rates(
         )
         if rate == SPARSITY:
             log_ratio += log_shares(target, trial) - log_shares(target, now)
-        else:
+        elif ((rates_in_use >> rate) & 1 == 1) if is_rate else has_change:
             proposed = log_structure(target, trial, work)
         accepted = accepts(log_ratio + proposed - structure, rng)
         source, copy = (trial, now) if accepted else (now, trial)
