@@ -79,6 +79,37 @@ def test_a_twig_of_3_is_found_beside_a_trunk_of_500():
     assert list(found.mutations["subclone"][-3:]) == [3, 3, 3]
 
 
+def test_a_large_tumour_is_searched_on_a_subset_that_keeps_its_small_subclone(tmp_path):
+    data = tumour(group(1500, TRUNK) + group(300, LEFT) + group(12, RIGHT))
+    found = fit(data, n_draws=20, budget=1, max_searched=40)
+    searched = found.search.rows
+    assert len(searched) < 150 and set(range(1800, 1812)) <= set(searched)
+    assert f"sought on {len(searched)} of the 1,812 mutations" in found.verdict
+    assert found.tree == FORK_TREE and found.probability > 0.5
+    assert sorted(found.subclones["new_mutations"]) == pytest.approx([12, 300, 1500], abs=3)
+
+    trunk, left = np.setdiff1d(np.arange(1800), searched)[[0, -1]]
+    names = [data.pairs[row] for row in (trunk, left, 1811)]
+    found.save(tmp_path / "fit")
+    for each in found, tc.load(tmp_path / "fit"):
+        table = each.relations(names)
+        assert min(*table["ancestor"][:2], table["apart"][2]) > 0.9
+    assert len(found.given((0, 1, 2, 3)).mutations) == 1812
+
+
+def test_the_search_uses_every_mutation_when_asked_to():
+    found = fit(tumour(group(1600, TRUNK)), n_draws=20, budget=1, max_searched=1600)
+    assert found.search.rows is None and not found.search.approximations
+
+
+def test_one_noisy_sample_makes_no_subclone():
+    vafs = np.tile(FORK_VAFS[:1], (40, 1))
+    vafs[:, 1] *= np.random.default_rng(0).lognormal(0, 0.25, 40)
+    found = fit(snvs(vafs, depth=5000))
+    scatter = np.median(found.draws.sites["scatter"], axis=(0, 1))
+    assert found.tree == (0, 1) and scatter[1] > 3 * scatter[[0, 2]].max()
+
+
 def test_purity_and_cancer_cell_fractions_are_learnt(fork):
     added_to_fork(fork)
     assert fork.purity.to_numpy() == pytest.approx(PURITY, abs=0.05)

@@ -213,18 +213,19 @@ _ANNEALING = (prune_and_reheat, reheat)
 REBUILDS = (merge_one, rearrange, split_one, prune, *_ANNEALING, split, *_ANNEALING)
 
 # %% ../../../nbs/inference/adaptive/rebuilding.ipynb #2071c6ca
-_TRIAL_SWEEPS = 20
-_MANY_LOCI, _SHORT_TRIAL_SWEEPS = 3000, 4  # with so many, a wrong tree shows at once
+# By the most counts, a count being a locus in one sample: with more, a wrong tree shows sooner.
+_TRIAL_SWEEPS = {6_000: 20, 40_000: 10, np.inf: 4}
 _MARGIN_RANGE = (-0.7, 2)  # in spreads of the trace; a subclone that was just let in must stay
 
 
 def settled_trace(chain: Chain) -> Floats:
     "Let a chain settle, and return its next few log posteriors."
-    plan, is_large = chain.search_plan(), len(chain.target.facts) > _MANY_LOCI
-    trace = np.zeros(_SHORT_TRIAL_SWEEPS if is_large else _TRIAL_SWEEPS)
-    chain.run(plan._replace(tuning=True) if is_large else growing_plan(chain.n_nodes), len(trace))
+    n_sweeps = next(n for most, n in _TRIAL_SWEEPS.items() if chain.now.fits.size <= most)
+    plan, trace = chain.search_plan()._replace(tuning=True), np.zeros(n_sweeps)
+    is_short = n_sweeps == min(_TRIAL_SWEEPS.values())  # to try every death would then cost most
+    chain.run(plan if is_short else growing_plan(chain.n_nodes), n_sweeps)
     for sweep in range(len(trace)):
-        chain.run(plan._replace(tuning=True))
+        chain.run(plan)
         trace[sweep] = chain.log_posterior
     return trace
 
@@ -242,11 +243,8 @@ def improve(chain: Chain, trace: Floats, rebuild: Rebuild, caution: float = 1.0)
     return trace
 
 
-_SINGLE_SPLITS = 6  # failures in a row that end the splitting
-
-
-def split_and_merge(chain: Chain, trace: Floats, caution: float = 1.0) -> Floats:
-    "Split subclones while that helps, and then merge them while that does."
+def split_and_merge(chain: Chain, trace: Floats, n_trials: int, caution: float = 1.0) -> Floats:
+    "Split subclones while that helps, then merge them; singly, at most `n_trials` times each."
 
     def growth(rebuild: Rebuild) -> int:
         nonlocal trace
@@ -255,8 +253,9 @@ def split_and_merge(chain: Chain, trace: Floats, caution: float = 1.0) -> Floats
 
     while growth(split) > 0:
         pass
-    while any(growth(each) > 0 for each in possible_splits(chain)[:_SINGLE_SPLITS]):
-        pass
-    while any(growth(each) < 0 for each in possible_merges(chain)):
-        pass
+    for candidates, sign in (possible_splits, 1), (possible_merges, -1):
+        untried = candidates(chain)
+        for _ in range(n_trials):
+            if untried and sign * growth(untried.pop(0)) > 0:
+                untried = candidates(chain)
     return trace

@@ -27,6 +27,7 @@ from treeclone.inference.adaptive.tree_sample import (
     tree_sample_of,
 )
 from treeclone.inference.adaptive.warm_up import (
+    LEAST_GAP,
     WARM_UP_SWEEPS,
     catch_up,
     lags,
@@ -68,27 +69,30 @@ _N_JUDGES = 50  # draws of each chain that the kept states are compared with
 
 def _choose_snapshot(sample: TreeSample, kept: Sequence[int], eligible: Flags) -> tuple[int, int]:
     "The chain and the number of the kept state to show."
+    assert sample.log_posterior is not None
     which, step = shapes_of(sample)[1], math.ceil(sample.parents.shape[1] / _N_JUDGES)
     leader, chains = np.bincount(which.ravel()).argmax(), np.flatnonzero(eligible).tolist()
+    heights, draws = sample.log_posterior.mean(axis=1), list(product(chains, kept))
+    votes = np.exp((heights - heights.max()) / LEAST_GAP)
 
-    def others(chain: int) -> list[int]:
-        return [other for other in chains if other != chain] or [chain]
-
-    def probability(state: tuple[int, int]) -> float:
-        draw, judges = (state[0], kept[state[1]]), np.s_[others(state[0]), ::step]
+    def probability(draw: tuple[int, int]) -> float:
         if which[draw] != leader:
             return 0.0
+        judges = np.s_[[chain for chain in chains if chain != draw[0]] or chains, ::step]
         drawn = TreeSample(sample.parents[judges], sample.origins[judges])
         return float(compare(drawn, *_drawn(sample, draw)).is_picture.mean())
 
-    def agreement(state: tuple[int, int]) -> float:
-        own, judges = _drawn(sample, (state[0], kept[state[1]])), product(others(state[0]), kept)
-        return sum(relation_accuracy(*_drawn(sample, judge), *own) for judge in judges)
+    def agreement(draw: tuple[int, int]) -> float:
+        return sum(
+            votes[judge[0]] * relation_accuracy(*_drawn(sample, judge), *_drawn(sample, draw))
+            for judge in draws
+        )
 
-    states = {state: probability(state) for state in product(chains, range(len(kept)))}
-    if max(states.values()) >= _CLEAR_LEAD or (sample.origins > 0).sum(axis=(2, 3)).min() < 2:
-        return max(states, key=states.__getitem__)
-    return max(states, key=agreement)
+    merits = list(map(probability, draws))
+    if max(merits) < _CLEAR_LEAD and (sample.origins > 0).sum(axis=(2, 3)).min() > 1:
+        merits = list(map(agreement, draws))
+    chain, number = divmod(int(np.argmax(merits)), len(kept))
+    return chains[chain], number
 
 # %% ../../../nbs/inference/adaptive/search.ipynb #cf22d758
 def _round(
@@ -131,7 +135,7 @@ def _run_rounds(
         if converged := _has_converged(sample):
             break
         if thinning == 1 and len(thinnings) > 2:
-            states = look_again(target, states, workers)
+            states = look_again(target, s, states, workers)
         if thinning < s.budget:
             n_turns = turns_worth(2 * s.n_draws * thinning)
             states = catch_up(target, s, states, n_turns, f"after {thinning}", workers)

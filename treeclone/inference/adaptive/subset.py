@@ -6,20 +6,21 @@
 __all__ = ['SETTLING_SWEEPS', 'MOST_SCOUTED', 'widened', 'on_all_loci', 'usual_limit', 'searched_loci']
 
 # %% ../../../nbs/inference/adaptive/subset.ipynb #b0494add
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from .chain import Chain
-from .initialise import grow
+from .initialise import sprout
 from .loci import Loci, some_loci
 from .rebuilding import improve, settled_trace, split
 from .state import ROOT
 from .sweep import Plan
-from .workspace import Target, target_of, within_sizes
+from .workspace import Target, target_of
 from ..arithmetic import Flags, Floats, Integers
 from ..running import Arrays, Pulse, Workers
-from ...model.settings import Settings
+from ...model.settings import C_MAX_LIMIT, Settings
 
 # %% ../../../nbs/inference/adaptive/subset.ipynb #80d3cd93
 def widened(chain: Chain, target: Target, known: Flags) -> Chain:
@@ -62,11 +63,11 @@ def _at_random(loci: Loci, chances: Floats | float, rng: np.random.Generator) ->
 
 def _scout(loci: Loci, settings: Settings, rng: np.random.Generator, pulse: Pulse) -> Integers:
     "A rough draw of each locus's origin."
-    first = _at_random(loci, max(_FIRST_LOCI, 2 * settings.c_min) / len(loci.facts), rng)
-    chain = grow(some_loci(loci, first), settings, rng, pulse)[0]
-    if not first.all():
-        chain = widened(chain, within_sizes(target_of(loci, settings), settings), first)
-        improve(chain, settled_trace(chain), split)
+    first = _at_random(loci, _FIRST_LOCI / len(loci.facts), rng)
+    any_size = replace(settings, c_min=2, c_max=C_MAX_LIMIT["adaptive"])
+    chain = sprout(some_loci(loci, first), any_size, rng, pulse)
+    chain = widened(chain, target_of(loci, any_size), first)
+    improve(chain, settled_trace(chain), split)
     return chain.now.histories["origin"].astype(np.int64)
 
 # %% ../../../nbs/inference/adaptive/subset.ipynb #5ab7a436
@@ -105,4 +106,5 @@ def searched_loci(loci: Loci, settings: Settings, workers: Workers, until: float
         return everything
     tasks = {"scout": partial(_choose, loci, settings)}
     (found,) = workers.stage("Sorting the mutations", until, tasks, may_end_early=True)
-    return everything if found["chosen"].mean() > _NEARLY_ALL else found["chosen"]
+    is_worthwhile = settings.c_min <= found["chosen"].sum() <= _NEARLY_ALL * len(everything)
+    return found["chosen"] if is_worthwhile else everything
