@@ -104,15 +104,15 @@ class Settings:
 
 # %% ../../nbs/model/settings.ipynb #e06092e8
 # The adaptive model's (n_draws, budget) up to so many counts, a count being a row in one sample.
-# A sweep costs in proportion to the counts, while more of them leave less doubt to explore.
+# A draw costs in proportion to the counts. Beside those of the largest data, the search is cheap.
 _EFFORT = {
     2_000: (250, 16),
     10_000: (250, 4),
     50_000: (200, 2),
     300_000: (60, 2),
-    2_000_000: (40, 2),
+    2_000_000: (40, 4),
 }
-_LEAST_EFFORT = (20, 2)
+_LEAST_EFFORT = (20, 4)
 
 
 def defaults(model: str, n_rows: int, n_samples: int) -> dict[str, int]:
