@@ -93,7 +93,7 @@ def grow(
 ) -> tuple[Chain, Floats]:
     "A chain that has found a tree of its own, and its last few log posteriors."
     chain = sprout(loci, settings, rng, pulse, on_one_copy)
-    trace = improve(chain, settled_trace(chain), recluster)
+    trace = improve(chain, settled_trace(chain, has_settled=True), recluster)
     trace = split_and_merge(chain, trace, TRIALS_A_BUDGET * settings.budget)
     n_nodes = chain.n_nodes
     _bring_within_sizes(chain, settings)

@@ -218,12 +218,12 @@ _TRIAL_SWEEPS = {6_000: 20, 40_000: 10, np.inf: 4}
 _MARGIN_RANGE = (-0.7, 2)  # in spreads of the trace; a subclone that was just let in must stay
 
 
-def settled_trace(chain: Chain) -> Floats:
+def settled_trace(chain: Chain, has_settled: bool = False) -> Floats:
     "Let a chain settle, and return its next few log posteriors."
     n_sweeps = next(n for most, n in _TRIAL_SWEEPS.items() if chain.now.fits.size <= most)
     plan, trace = chain.search_plan()._replace(tuning=True), np.zeros(n_sweeps)
     is_short = n_sweeps == min(_TRIAL_SWEEPS.values())  # to try every death would then cost most
-    chain.run(plan if is_short else growing_plan(chain.n_nodes), n_sweeps)
+    chain.run(plan if is_short else growing_plan(chain.n_nodes), 0 if has_settled else n_sweeps)
     for sweep in range(len(trace)):
         chain.run(plan)
         trace[sweep] = chain.log_posterior

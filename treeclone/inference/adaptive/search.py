@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product, zip_longest
 
 import numpy as np
 
@@ -88,7 +88,9 @@ def _choose_snapshot(sample: TreeSample, kept: Sequence[int], eligible: Flags) -
             for judge in draws
         )
 
-    merits = list(map(probability, draws))
+    merits = [probability(draws[0])]
+    while len(merits) < len(draws) and merits[-1] <= 1 / 2:  # which no other picture could beat
+        merits.append(probability(draws[len(merits)]))
     if max(merits) < _CLEAR_LEAD and (sample.origins > 0).sum(axis=(2, 3)).min() > 1:
         merits = list(map(agreement, draws))
     chain, number = divmod(int(np.argmax(merits)), len(kept))
@@ -98,6 +100,7 @@ def _choose_snapshot(sample: TreeSample, kept: Sequence[int], eligible: Flags) -
 def _round(
     target: Target,
     state: Arrays,
+    earlier: Arrays | None,  # the chain's last round
     n_draws: int,
     thinning: int,
     rng: np.random.Generator,
@@ -105,8 +108,10 @@ def _round(
 ) -> Arrays:
     chain = Chain(target, rng, pulse).take_up(state)
     plan = chain.search_plan()
-    chain.run(plan._replace(tuning=True), n_draws * thinning // 10)
-    return record_search(chain, plan, n_draws, thinning)
+    if earlier is not None and not np.array_equal(snapshot(earlier, -1)["shares"], state["shares"]):
+        earlier = None  # the tree was rebuilt since
+        chain.run(plan._replace(tuning=True), n_draws * thinning // 10)
+    return record_search(chain, plan, n_draws, thinning, earlier)
 
 
 def _thinnings(budget: int) -> list[int]:
@@ -118,18 +123,17 @@ def _run_rounds(
 ) -> tuple[list[Arrays], TreeSample]:
     "Each chain's last round, and those as one sample. The bar goes as far as `until`."
     s, start, thinnings = settings, workers.done, _thinnings(settings.budget)
-    n_sweeps, most = WARM_UP_SWEEPS, WARM_UP_SWEEPS + s.n_draws * sum(thinnings)
-    states = warm_up(target, s, workers, start + (until - start) * n_sweeps / most)
-    for thinning in thinnings:
+    most = WARM_UP_SWEEPS + s.n_draws * s.budget
+    states = warm_up(target, s, workers, start + (until - start) * WARM_UP_SWEEPS / most)
+    records: list[Arrays] = []
+    for before, thinning in pairwise([0, *thinnings]):
         tasks = {
-            f"search {thinning} {n}": partial(_round, target, state, s.n_draws, thinning)
-            for n, state in enumerate(states)
+            f"search {thinning} {n}": partial(_round, target, state, last, s.n_draws, thinning)
+            for n, (state, last) in enumerate(zip_longest(states, records))
         }
-        n_sweeps += s.n_draws * thinning
-        done = start + (until - start) * n_sweeps / most
-        records = workers.stage(
-            "Sampling trees", done, tasks, s.n_chains * s.n_draws * thinning, may_end_early=True
-        )
+        n_sweeps = WARM_UP_SWEEPS + s.n_draws * thinning
+        done, n_new = start + (until - start) * n_sweeps / most, s.n_draws * (thinning - before)
+        records = workers.stage("Sampling trees", done, tasks, s.n_chains * n_new, True)
         states = [snapshot(r, -1) | {"trace": r["traces"][0, s.n_draws // 2 :]} for r in records]
         sample = tree_sample_of(records, target.loci, n_rows, s)
         if converged := _has_converged(sample):
@@ -170,7 +174,7 @@ _DRAWING_COST = 0.5  # of a sweep that holds the tree still, against one of the 
 
 def _share_of_search(settings: Settings, n_draws: int, searched: Flags) -> float:
     "The part of the bar that lies before the draws given the picture."
-    searching = searched.mean() * (WARM_UP_SWEEPS + n_draws * sum(_thinnings(settings.budget)))
+    searching = searched.mean() * (WARM_UP_SWEEPS + n_draws * settings.budget)
     return float(searching / (searching + _DRAWING_COST * settings.n_draws))
 
 

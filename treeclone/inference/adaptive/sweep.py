@@ -6,6 +6,7 @@
 __all__ = ['Plan', 'search_plan', 'run_sweeps']
 
 # %% ../../../nbs/inference/adaptive/sweep.ipynb #97073da4
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ def search_plan(n_nodes: int, n_loci: int = 0) -> Plan:
         n_prior_steps=_PRIOR_STEPS,
         n_regrafts=n_nodes,
         n_swaps=1 + n_nodes // 2,
-        n_jumps=min(2 + n_nodes // 2, _MOST_JUMPS) // fewer,
+        n_jumps=math.ceil(min(1 + n_nodes // 2, _MOST_JUMPS) / fewer),
     )
 
 

@@ -37,9 +37,9 @@ _SNAPSHOT_LOCI = 1_000_000  # that a chain's snapshots may hold together
 
 
 def snapshot_draws(n_draws: int, n_loci: int) -> Integers:
-    "The draws at which the state is kept. They end with the last."
+    "The draws at which the state is kept. They lie in the second half, and end with the last."
     n_snapshots = min(max(_SNAPSHOT_LOCI // n_loci, 1), _N_SNAPSHOTS)
-    return np.arange(1, n_snapshots + 1) * n_draws // n_snapshots - 1
+    return n_draws - 1 - np.arange(n_snapshots)[::-1] * (n_draws // 2) // n_snapshots
 
 
 def snapshot(record: Arrays, number: int) -> Arrays:
@@ -51,20 +51,25 @@ def snapshot(record: Arrays, number: int) -> Arrays:
     }
 
 
-def record_search(chain: Chain, plan: Plan, n_draws: int, thinning: int) -> Arrays:
+def record_search(
+    chain: Chain,
+    plan: Plan,
+    n_draws: int,
+    thinning: int,
+    earlier: Arrays | None = None,  # a record that led up to here; it gives half of the draws
+) -> Arrays:
     "Run a chain, and note its tree, origins and traces after every `thinning` sweeps."
-    n_loci, n_samples = chain.now.fits.shape
-    parents, origins = (
-        np.full((n_draws, len(chain.now.nodes)), -1, np.int16),
-        np.zeros((n_draws, n_loci), np.uint8),
-    )
+    (n_loci, n_samples), room = chain.now.fits.shape, len(chain.now.nodes)
+    parents, origins = np.full((n_draws, room), -1, np.int16), np.zeros((n_draws, n_loci), np.uint8)
     traces, purity, states = np.zeros((3, n_draws)), np.zeros((n_draws, n_samples)), []
-    kept, histories, numbers = (
-        snapshot_draws(n_draws, n_loci).tolist(),
-        chain.now.histories,
-        np.zeros(len(parents.T), np.uint8),
-    )
-    for draw in range(n_draws):
+    kept, histories = snapshot_draws(n_draws, n_loci).tolist(), chain.now.histories
+    numbers, first = np.zeros(room, np.uint8), 0
+    if earlier is not None:
+        first = n_draws // 2
+        for name, values in {"parents": parents, "origins": origins, "purity": purity}.items():
+            values[:first] = earlier[name][1::2]
+        traces[:, :first] = earlier["traces"][:, 1::2]
+    for draw in range(first, n_draws):
         chain.run(plan, thinning)
         if chain.pulse[STOP]:
             return {}
