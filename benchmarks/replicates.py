@@ -34,6 +34,14 @@ def default_fit(data: tc.ReadCounts, seed: int, model: str = "adaptive", **setti
         return tc.fit(data, model, seed=seed, threads=1, progress=False, **settings)
 
 
+def covered(truth: Any, fit: tc.Fit) -> float:
+    """The share of the mutations' true CCFs within their 95% intervals, to two decimals."""
+    table, true = fit.mutation_ccf.dropna(subset="ccf"), truth.mutation_ccf.stack()
+    wanted = true[list(zip(table["pair"], table["locus"], table["sample"], strict=True))]
+    values = wanted.to_numpy().round(2)
+    return ((table["lower"].round(2) <= values) & (values <= table["upper"].round(2))).mean()
+
+
 def scores(truth: Any, seed: int) -> dict[str, float]:
     """Fit a simulated tumour, and compare the fit with its truth."""
     start = time.process_time()
@@ -44,6 +52,7 @@ def scores(truth: Any, seed: int) -> dict[str, float]:
         "extra subclones": len(fit.tree) - len(truth.tree),
         "converged": fit.converged,
         "CPU s": time.process_time() - start,
+        "CCFs covered": covered(truth, fit) if hasattr(truth, "mutation_ccf") else float("nan"),
     }
 
 

@@ -331,7 +331,7 @@ def test_a_chain_planted_in_a_wrong_mode_fails_the_verdict():
     shares, origins = [1 / 7, 6 / 7 - 0.3, 0.3], np.repeat([1, 2], [200, 30])
     with one_chain_planted((0, 0, 1), np.c_[shares, shares], origins):
         found = fit(data, **effort)
-    assert not found.converged and "1 of the 4 chains stayed in a far worse" in found.verdict
+    assert not found.converged and "1 of the 4 chains stayed in a clearly worse" in found.verdict
     assert found.purity.to_numpy() == pytest.approx(0.3, abs=0.02)  # it is left out of the answer
 
 

@@ -45,7 +45,7 @@ def test_a_further_subclone_lowers_the_probability_but_is_no_alarm():
     [
         (SETTLED, {"log_posterior": NOISE - [[0], [0], [0], [5]]}, "the chains disagree (R-hat"),
         ([*SETTLED[:3], [EITHER] * 100], {}, "disagree on the place of subclone 5"),
-        (SETTLED[:3], {"n_stuck": 1}, "1 of the 4 chains stayed in a far worse tree"),
+        (SETTLED[:3], {"n_stuck": 1}, "1 of the 4 chains stayed in a clearly worse tree"),
     ],
     ids=["a lower mode", "a mode as high", "left out"],
 )

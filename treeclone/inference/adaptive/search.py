@@ -37,7 +37,12 @@ from treeclone.inference.adaptive.warm_up import (
 )
 from .workspace import Target, target_of, within_sizes
 from ..arithmetic import Flags
-from ..convergence import MAX_PROBABILITY_MCSE, MAX_SUPPORT_MCSE, has_mixed
+from treeclone.inference.convergence import (
+    MAX_PROBABILITY_MCSE,
+    MAX_SUPPORT_MCSE,
+    TELLING_GAP,
+    has_mixed,
+)
 from ..pictures import Subclones, compare, typical_draw
 from ..posterior import Posterior, TreeSample, normalised, tree_probabilities
 from ..running import Arrays, Pulse, Workers
@@ -56,8 +61,9 @@ _MARGIN = 0.8  # the verdict measures the errors again, about the estimates and 
 
 
 def _has_converged(sample: TreeSample) -> bool:
-    assert sample.log_posterior is not None
-    if not has_mixed(sample.log_posterior):
+    assert sample.log_posterior is not None and sample.purity is not None
+    differing = sample.purity[..., np.ptp(sample.purity.mean(axis=1), axis=0) > TELLING_GAP]
+    if not all(map(has_mixed, [sample.log_posterior, *np.moveaxis(differing, 2, 0)])):
         return False
     picture, edges = compare(sample, *_drawn(sample, typical_draw(sample))).errors()
     return picture <= _MARGIN * MAX_PROBABILITY_MCSE and edges <= _MARGIN * MAX_SUPPORT_MCSE

@@ -16,6 +16,7 @@ from treeclone.inference.convergence import (
     MAX_R_HAT,
     MAX_SUPPORT_MCSE,
     MIN_EFFECTIVE_SIZE,
+    TELLING_GAP,
     effective_size,
     r_hat,
 )
@@ -35,13 +36,12 @@ def trace_problems(log_posterior: NDArray[np.float64]) -> list[str]:
 
 # %% ../../../nbs/results/findings/sampling.ipynb #7212192f
 _CLEAR_PSRF = 1.1  # Gelman and Rubin's usual limit
-_TELLING_GAP = 0.02  # of a sample's cells; about what 200 reads resolve in one VAF
 
 
 def gaps_between_chains(shares: NDArray[np.float64]) -> NDArray[np.float64]:
     "For chains x draws x quantities, the range of the chains' means where it counts, else 0."
     gaps = np.ptp(shares.mean(axis=1), axis=0)
-    return np.where((psrf(shares) > _CLEAR_PSRF) & (gaps > _TELLING_GAP), gaps, 0)
+    return np.where((psrf(shares) > _CLEAR_PSRF) & (gaps > TELLING_GAP), gaps, 0)
 
 # %% ../../../nbs/results/findings/sampling.ipynb #ad59220c
 def _judged_trace(result: Result) -> NDArray[np.float64]:
@@ -83,7 +83,7 @@ def sampling_problems(result: Result) -> list[str]:
     problems += _tree_problems(result)
     if result.search is not None and (n_stuck := result.search.n_stuck):
         problems.append(
-            f"{n_stuck} of the {result.settings.n_chains} chains stayed in a far worse "
+            f"{n_stuck} of the {result.settings.n_chains} chains stayed in a clearly worse "
             "tree, so the others too may have missed a better one"
         )
     return problems
