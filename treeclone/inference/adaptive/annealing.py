@@ -42,13 +42,15 @@ def caps_from(lowest: float, n_steps: int) -> Floats:
 _SWEEPS_A_STEP = 8
 
 
-def _run_capped(chain: Chain, cap: float, learns: bool, plan: Plan | None) -> None:
+def _run_capped(
+    chain: Chain, cap: float, learns: bool, plan: Plan | None, n_sweeps: int = _SWEEPS_A_STEP
+) -> None:
     target, rates, plan = chain.target, chain.edit().rates, plan or growing_plan(chain.n_nodes)
     priors = target.rate_priors.copy()
     priors["high"][CONCENTRATION] = cap
     rates[CONCENTRATION] = min(cap, rates[CONCENTRATION]) if learns else cap
     chain.target = replace(target, rate_priors=priors)
-    chain.run(plan if learns else plan._replace(n_noise_steps=0, n_prior_steps=0), _SWEEPS_A_STEP)
+    chain.run(plan if learns else plan._replace(n_noise_steps=0, n_prior_steps=0), n_sweeps)
     chain.target = target
     chain.anchor_purity()
 
@@ -61,16 +63,20 @@ def anneal(chain: Chain, caps: Floats, plan: Plan | None = None) -> None:
 # %% ../../../nbs/inference/adaptive/annealing.ipynb #7be0fdcc
 COLD_CAPS = caps_from(20, 15)
 _CHANGES_FROM, _CALLS_FROM = 3, 6  # steps; both come before any rate is learnt
+_PATIENCE = 2  # steps without a birth or a death, after which half the sweeps will do
 
 
 def anneal_from_cold(chain: Chain) -> None:
     "Anneal a chain whose loci have no histories yet."
     rates, usual = chain.edit().rates, chain.now.rates.copy()
     calls, changes = slice(CALL_ODDS + ONE_MORE, CALL_ODDS + OUTLIER + 1), slice(CHANGE_ODDS, None)
-    rates[calls] = rates[changes] = 0
+    rates[calls] = rates[changes] = last_change = 0
     for step, cap in enumerate(COLD_CAPS):
         if step == _CHANGES_FROM:
             rates[changes] = usual[changes]
         if step == _CALLS_FROM:
             rates[calls] = usual[calls]
-        _run_capped(chain, cap, step >= len(COLD_CAPS) // 2, None)
+        n_nodes, is_growing = chain.n_nodes, step < last_change + _PATIENCE
+        n_sweeps = _SWEEPS_A_STEP if is_growing else _SWEEPS_A_STEP // 2
+        _run_capped(chain, cap, step >= len(COLD_CAPS) // 2, None, n_sweeps)
+        last_change = step if chain.n_nodes != n_nodes else last_change

@@ -74,6 +74,7 @@ _DIFFERING = 0.3  # pi
 _N_SORTINGS = 3  # a clustering has mostly settled by then
 _N_SHARINGS = 6  # and so has a cut
 _N_COMPONENTS = 2  # the first is often only the sample with the most noise
+_MANY_LOCI = 100  # fewer could not show a difference of a few reads in one sample
 
 
 def _log_likelihood(clusters: Evidence) -> Floats:
@@ -109,7 +110,8 @@ def best_split(loci: Evidence) -> tuple[Flags, float]:
     residuals = np.sqrt(loci.variant + 0.5) - np.sqrt(expected + 0.5)
     components = np.linalg.eigh(residuals.T @ residuals)[1][:, -_N_COMPONENTS:]
     misfit, splits = (residuals**2).sum(axis=1), []
-    widest = residuals[:, np.argsort(residuals.var(axis=0))[-_N_COMPONENTS:]]
+    n_single = _N_COMPONENTS if len(residuals) >= _MANY_LOCI else 0
+    widest = residuals[:, np.argsort(-residuals.var(axis=0))[:n_single]]
     for cut in (*(np.c_[residuals @ components, widest] > 0).T, misfit == misfit.max()):
         chances = np.c_[~cut, cut].astype(float)
         for _ in range(_N_SHARINGS):
