@@ -106,8 +106,8 @@ def test_one_noisy_sample_makes_no_subclone():
     vafs = np.tile(FORK_VAFS[:1], (40, 1))
     vafs[:, 1] *= np.random.default_rng(0).lognormal(0, 0.25, 40)
     found = fit(snvs(vafs, depth=5000))
-    scatter = np.median(found.draws.sites["scatter"], axis=(0, 1))
-    assert found.tree == (0, 1) and scatter[1] > 3 * scatter[[0, 2]].max()
+    roughness = np.median(found.draws.sites["roughness"], axis=(0, 1))
+    assert found.tree == (0, 1) and roughness[1] > 3 * roughness[[0, 2]].max()
 
 
 def test_purity_and_cancer_cell_fractions_are_learnt(fork):
@@ -325,10 +325,11 @@ def test_two_purities_that_fit_alike_are_both_named():
 
 
 def test_a_chain_planted_in_a_wrong_mode_fails_the_verdict():
-    data, effort = doubled_last(200, 30), {"n_chains": 4, "n_draws": 200, "budget": 1}
+    # The way out is the death of the large subclone, which is tried about once in 3,000 sweeps.
+    data, effort = doubled_last(1400, 60), {"n_chains": 4, "n_draws": 60, "budget": 1}
     assert fit(data, **effort).search.n_stuck == 0
     # At the other purity, the diploid sites have to be a subclone.
-    shares, origins = [1 / 7, 6 / 7 - 0.3, 0.3], np.repeat([1, 2], [200, 30])
+    shares, origins = [1 / 7, 6 / 7 - 0.3, 0.3], np.repeat([1, 2], [1400, 60])
     with one_chain_planted((0, 0, 1), np.c_[shares, shares], origins):
         found = fit(data, **effort)
     assert not found.converged and "1 of the 4 chains stayed in a clearly worse" in found.verdict

@@ -60,9 +60,11 @@ class Draws:
         common = np.broadcast_to(self.overdispersion[kept][:, None, None], shape)
         if not self.sites:
             return common
-        scatter, bias = self.sites["scatter"][kept][..., None], self.sites["bias"][kept]
+        scatter, bias = (self.sites[name][kept][:, None, None] for name in ("scatter", "bias"))
+        if "roughness" in self.sites:
+            scatter = scatter * self.sites["roughness"][kept][..., None]
         calls = self.sites["calls"][self._rows_of(kept, pairs)]
-        relative = relative_variance(scatter, bias[:, None, None], calls[:, None])
+        relative = relative_variance(scatter, bias, calls[:, None])
         return common + relative * self._vafs(kept, pairs).max(axis=-1)
 
     def _rows_of(self, kept: tuple[NDArray[np.intp], ...], pairs: NDArray[np.intp]) -> NDArray[Any]:

@@ -56,9 +56,9 @@ def _chain(
 ) -> Arrays:
     chain, tree = _canonical_chain(target, start, rng, pulse)
     state, n_loci, has_twins = chain.now, len(target.facts), bool(twin_groups(tree))
-    reference, traces = state.shares[: len(tree)].T.copy(), np.zeros((4, n_draws))
+    reference, traces = state.shares[: len(tree)].T.copy(), np.zeros((5, n_draws))
     shares, errors = np.zeros((n_draws, *reference.shape)), np.zeros((n_draws, len(reference), 1))
-    scatter = np.zeros((n_draws, len(reference)))
+    roughness = np.zeros((n_draws, len(reference)))
     tables: list[np.ndarray] = []
     indices, step = [], 1 + _BLOCK_SIZE // max(n_loci, len(tree) ** 2)
     chain.run(_PLAN, n_draws // 20)
@@ -77,9 +77,9 @@ def _chain(
             traces[:, draw] = (
                 chain.log_likelihood,
                 chain.log_posterior,
-                *state.rates[[CONCENTRATION, BIAS]],
+                *state.rates[[CONCENTRATION, SCATTER, BIAS]],
             )
-            scatter[draw] = state.rates[SCATTER] * state.roughness
+            roughness[draw] = state.roughness
         if has_twins:
             orders = best_orders(tree, shares[block], reference)
             shares[block] = np.take_along_axis(shares[block], orders[:, None], axis=2)
@@ -94,7 +94,7 @@ def _chain(
         "table": np.concatenate(tables),
         "index": np.concatenate(indices),
         "traces": traces,
-        "scatter": scatter,
+        "roughness": roughness,
         "proportions": proportions,
     }
 
@@ -126,10 +126,10 @@ def draws_from(
     merged = merged.ravel().astype(np.promote_types(np.min_scalar_type(len(table)), np.uint16))
     by_chain = np.split(merged, np.cumsum([len(chain["table"]) for chain in chains]))
     rows = unpacked(table, tree)
-    log_likelihood, log_posterior, concentration, bias = np.stack(
+    log_likelihood, log_posterior, concentration, scatter, bias = np.stack(
         [chain["traces"] for chain in chains], axis=1
     )
-    scatter = np.stack([chain["scatter"] for chain in chains])
+    roughness = np.stack([chain["roughness"] for chain in chains])
     row_index: np.ndarray = np.stack(
         [by_chain[n][chain["index"]] for n, chain in enumerate(chains)]
     )
@@ -146,7 +146,8 @@ def draws_from(
         rates={"change of genotype": float((row_index[0, 1:] != row_index[0, :-1]).mean())},
         histories=rows["histories"],
         sites=_sites(data)
-        | {"calls": rows["calls"], "phases": rows["phases"], "scatter": scatter, "bias": bias},
+        | {"calls": rows["calls"], "phases": rows["phases"]}
+        | {"scatter": scatter, "roughness": roughness, "bias": bias},
     )
 
 # %% ../../../nbs/inference/adaptive/draws.ipynb #37015ed3

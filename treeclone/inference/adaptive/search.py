@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise, product, zip_longest
+from itertools import product, zip_longest
 
 import numpy as np
 
@@ -36,7 +36,7 @@ from treeclone.inference.adaptive.warm_up import (
     warm_up,
 )
 from .workspace import Target, target_of, within_sizes
-from ..arithmetic import Flags
+from ..arithmetic import Flags, Integers
 from treeclone.inference.convergence import (
     MAX_PROBABILITY_MCSE,
     MAX_SUPPORT_MCSE,
@@ -103,6 +103,9 @@ def _choose_snapshot(sample: TreeSample, kept: Sequence[int], eligible: Flags) -
     return chains[chain], number
 
 # %% ../../../nbs/inference/adaptive/search.ipynb #cf22d758
+_ROOM_TO_LOOK_AGAIN = 4  # a smaller budget would be spent on that, and not on draws
+
+
 def _round(
     target: Target,
     state: Arrays,
@@ -124,27 +127,34 @@ def _thinnings(budget: int) -> list[int]:
     return sorted({min(2**power, budget) for power in range(budget.bit_length() + 1)})
 
 
+def _round_lengths(n_draws: int, budget: int) -> Integers:
+    "The new sweeps of each round, for a chain that is never rebuilt."
+    return np.array([n_draws * max(thinning, 2) // 2 for thinning in _thinnings(budget)])
+
+
 def _run_rounds(
     target: Target, settings: Settings, n_rows: int, workers: Workers, until: float
 ) -> tuple[list[Arrays], TreeSample]:
     "Each chain's last round, and those as one sample. The bar goes as far as `until`."
     s, start, thinnings = settings, workers.done, _thinnings(settings.budget)
-    most = WARM_UP_SWEEPS + s.n_draws * s.budget
-    states = warm_up(target, s, workers, start + (until - start) * WARM_UP_SWEEPS / most)
+    n_sweeps, most = WARM_UP_SWEEPS, WARM_UP_SWEEPS + _round_lengths(s.n_draws, s.budget).sum()
+    states = warm_up(target, s, workers, start + (until - start) * n_sweeps / most)
     records: list[Arrays] = []
-    for before, thinning in pairwise([0, *thinnings]):
+    for thinning, n_new in zip(
+        thinnings, _round_lengths(s.n_draws, s.budget).tolist(), strict=True
+    ):
         tasks = {
             f"search {thinning} {n}": partial(_round, target, state, last, s.n_draws, thinning)
             for n, (state, last) in enumerate(zip_longest(states, records))
         }
-        n_sweeps = WARM_UP_SWEEPS + s.n_draws * thinning
-        done, n_new = start + (until - start) * n_sweeps / most, s.n_draws * (thinning - before)
+        n_sweeps += n_new
+        done = start + (until - start) * n_sweeps / most
         records = workers.stage("Sampling trees", done, tasks, s.n_chains * n_new, True)
         states = [snapshot(r, -1) | {"trace": r["traces"][0, s.n_draws // 2 :]} for r in records]
         sample = tree_sample_of(records, target.loci, n_rows, s)
         if converged := _has_converged(sample):
             break
-        if thinning == 1 and len(thinnings) > 2:
+        if thinning == 1 and s.budget >= _ROOM_TO_LOOK_AGAIN:
             states = look_again(target, s, states, workers)
         if thinning < s.budget:
             n_turns = turns_worth(2 * s.n_draws * thinning)
@@ -180,7 +190,7 @@ _DRAWING_COST = 0.5  # of a sweep that holds the tree still, against one of the 
 
 def _share_of_search(settings: Settings, n_draws: int, searched: Flags) -> float:
     "The part of the bar that lies before the draws given the picture."
-    searching = searched.mean() * (WARM_UP_SWEEPS + n_draws * settings.budget)
+    searching = searched.mean() * (WARM_UP_SWEEPS + _round_lengths(n_draws, settings.budget).sum())
     return float(searching / (searching + _DRAWING_COST * settings.n_draws))
 
 

@@ -66,9 +66,8 @@ def record_search(
     numbers, first = np.zeros(room, np.uint8), 0
     if earlier is not None:
         first = n_draws // 2
-        for name, values in {"parents": parents, "origins": origins, "purity": purity}.items():
-            values[:first] = earlier[name][1::2]
-        traces[:, :first] = earlier["traces"][:, 1::2]
+        parents[:first], origins[:first] = earlier["parents"][1::2], earlier["origins"][1::2]
+        purity[:first], traces[:, :first] = earlier["purity"][1::2], earlier["traces"][:, 1::2]
     for draw in range(first, n_draws):
         chain.run(plan, thinning)
         if chain.pulse[STOP]:
