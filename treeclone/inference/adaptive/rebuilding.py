@@ -16,6 +16,7 @@ from .annealing import anneal, caps_from, growing_plan
 from .chain import Chain
 from treeclone.inference.adaptive.clustering import (
     Evidence,
+    absences,
     evidence_of,
     good_splits,
     grow_clusters,
@@ -110,15 +111,17 @@ def _merge(first: int, second: int, chain: Chain) -> bool:
     return _relabel(np.where(origins == first, second, origins), chain)
 
 
-_TRUE_NOISE = 0.3  # of the learnt noise; two subclones that are taken for one have inflated it
+_TRUE_NOISE = 0.5  # of the learnt noise; two subclones that are taken for one have inflated it
 
 
 def possible_splits(chain: Chain) -> list[Rebuild]:
-    "A rebuild for each subclone that may be two, in random order."
+    "A rebuild for each subclone that may be two: first the absences, then the rest at random."
     loci = np.flatnonzero(_is_plain(chain))
     evidence = evidence_of(chain.target.loci, chain.now, _TRUE_NOISE).of(loci)
-    splits = good_splits(evidence, chain.now.histories["origin"][loci], least_gain=0)
-    return [partial(_split_off, loci[splits[n]]) for n in chain.rng.permutation(len(splits))]
+    origins = chain.now.histories["origin"][loci]
+    splits = good_splits(evidence, origins, least_gain=0)
+    splits = absences(evidence, origins) + [splits[n] for n in chain.rng.permutation(len(splits))]
+    return [partial(_split_off, loci[leaving]) for leaving in splits]
 
 
 _FAR_APART = 6.0  # a chi-squared for one locus; subclones this far apart hardly overlap
