@@ -104,15 +104,15 @@ class Settings:
 
 # %% ../../nbs/model/settings.ipynb #e06092e8
 # The adaptive model's (n_draws, budget) up to so many counts, a count being a row in one sample.
-# A draw costs in proportion to the counts. Beside those of the largest data, the search is cheap.
+# A draw costs in proportion to the counts, while more of them leave less doubt to explore.
 _EFFORT = {
     2_000: (250, 16),
     10_000: (250, 4),
     50_000: (200, 3),
-    300_000: (60, 3),
-    2_000_000: (40, 4),
+    300_000: (48, 3),
+    2_000_000: (32, 3),
 }
-_LEAST_EFFORT = (20, 4)
+_LEAST_EFFORT = (20, 3)
 
 
 def defaults(model: str, n_rows: int, n_samples: int) -> dict[str, int]:

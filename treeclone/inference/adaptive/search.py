@@ -103,7 +103,7 @@ def _choose_snapshot(sample: TreeSample, kept: Sequence[int], eligible: Flags) -
     return chains[chain], number
 
 # %% ../../../nbs/inference/adaptive/search.ipynb #cf22d758
-_ROOM_TO_LOOK_AGAIN = 4  # a smaller budget would be spent on that, and not on draws
+_AMPLE_BUDGET = 4  # a smaller one is spent on draws, and leaves room for few rebuilds
 
 
 def _round(
@@ -118,7 +118,8 @@ def _round(
     chain = Chain(target, rng, pulse).take_up(state)
     plan = chain.search_plan()
     if earlier is not None and not np.array_equal(snapshot(earlier, -1)["shares"], state["shares"]):
-        earlier = None  # the tree was rebuilt since
+        # The tree was rebuilt since, so all its draws are new, and they share the round's sweeps.
+        earlier, thinning = None, thinning // 2
         chain.run(plan._replace(tuning=True), n_draws * thinning // 10)
     return record_search(chain, plan, n_draws, thinning, earlier)
 
@@ -128,7 +129,7 @@ def _thinnings(budget: int) -> list[int]:
 
 
 def _round_lengths(n_draws: int, budget: int) -> Integers:
-    "The new sweeps of each round, for a chain that is never rebuilt."
+    "The new sweeps of a chain in each round."
     return np.array([n_draws * max(thinning, 2) // 2 for thinning in _thinnings(budget)])
 
 
@@ -154,7 +155,9 @@ def _run_rounds(
         sample = tree_sample_of(records, target.loci, n_rows, s)
         if converged := _has_converged(sample):
             break
-        if thinning == 1 and s.budget >= _ROOM_TO_LOOK_AGAIN:
+        if s.budget < _AMPLE_BUDGET and thinning > 1 and lags([x["trace"] for x in states]).any():
+            break  # the one short round that is left would not bring them together
+        if s.budget >= _AMPLE_BUDGET and thinning == 1:
             states = look_again(target, s, states, workers)
         if thinning < s.budget:
             n_turns = turns_worth(2 * s.n_draws * thinning)

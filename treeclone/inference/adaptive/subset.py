@@ -72,7 +72,7 @@ def _scout(loci: Loci, settings: Settings, rng: np.random.Generator, pulse: Puls
 
 # %% ../../../nbs/inference/adaptive/subset.ipynb #5ab7a436
 _FEW_LOCI = 1500  # up to here all are searched, unless the user sets a limit
-_SEARCHED_COUNTS = (7_000, 25_000)  # a search on these takes some seconds, and about a minute
+_SEARCHED_COUNTS = (7_000, 18_000)  # a search on these takes ten seconds, and half a minute
 _SEARCHED_SHARE = 0.025  # between those; the search then costs about as much as the placing
 _LEAST_SEARCHED = 30  # of a subclone; at depth 60 its prevalence is then known to about 0.02
 _NEARLY_ALL = 0.8  # a subset of more than this share saves too little to be worth a short cut
