@@ -7,7 +7,7 @@ from adaptive_events import States
 from adaptive_oracle import NOISY, OUTLIER, SOUND, Continuous, History, RowState
 from adaptive_tumours import Tumour
 
-from treeclone.inference.adaptive import search
+from treeclone.inference.adaptive import rounds
 from treeclone.inference.adaptive import state as layout
 from treeclone.inference.adaptive.chain import Chain
 from treeclone.inference.adaptive.loci import loci_of
@@ -64,7 +64,7 @@ def as_options(prior):
 
 def one_chain_planted(parents, shares, origins):
     """In this context a fit's first chain starts as given, with each row's SNV on one copy."""
-    warm_up = search.warm_up
+    warm_up = rounds.warm_up
 
     def planting(target, *args, **kwargs):
         chain = Chain(target, np.random.default_rng(0))
@@ -75,7 +75,7 @@ def one_chain_planted(parents, shares, origins):
         first, *others = warm_up(target, *args, **kwargs)
         return [first | chain.to_arrays(), *others]
 
-    return mock.patch.object(search, "warm_up", planting)
+    return mock.patch.object(rounds, "warm_up", planting)
 
 
 def _target(loci, prior):

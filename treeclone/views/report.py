@@ -19,7 +19,6 @@ from typing import TYPE_CHECKING
 import jinja2
 from markupsafe import Markup, escape
 
-from ..results.findings.sampling import approximations
 from ..results.verdict import worded
 from ..results.wording import SURE, chance, counted, probability_text
 from . import report_tables as tables
@@ -71,7 +70,7 @@ def methods(fit: "Fit") -> str:
         f"{settings.n_chains} chains with seed {fit.seed}, which "
         f"{'passed' if fit.converged else 'did not pass'} the checks of convergence. Cancer cell "
         "fractions are posterior means given the tree shown, with 95% credible intervals."
-    ) + "".join(f" {sentence}" for sentence in approximations(fit))
+    ) + "".join(f" {sentence}" for sentence in (fit.search.approximations if fit.search else ()))
 
 
 def _settings_text(fit: "Fit") -> str:

@@ -123,4 +123,6 @@ def convergence(result: Result) -> Finding:
 def approximations(result: Result) -> list[Finding]:
     "A sentence for each short cut that the sampler took."
     taken = result.search.approximations if result.search else ()
-    return [Finding(sentence, "note") for sentence in taken]
+    is_subset = result.search is not None and result.search.rows is not None
+    advice = f" Pass max_searched={result.data.somatic.sum()} to search them all." * is_subset
+    return [Finding(sentence + advice, "note") for sentence in taken]
