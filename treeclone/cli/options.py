@@ -87,7 +87,7 @@ SETTINGS: Options = {
     "n_draws": (int, "draws kept per chain (default: 500; adaptive, 250 or fewer)"),
     "budget": (
         int,
-        "most sweeps a draw: raise it if not converged (default: 32, less for large data)",
+        "most sweeps a draw: raise it if not converged (default: 16, less for large data)",
     ),
     "max_searched": (
         int,

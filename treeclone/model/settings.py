@@ -42,7 +42,7 @@ class Settings:
     n_chains: int = 4
     n_draws: int = 500  # kept per chain; all other effort scales with it
     seed: int = 0
-    budget: int = 32  # the adaptive model stops, converged or not, at this many sweeps a draw
+    budget: int = 16  # the adaptive model stops, converged or not, at this many sweeps a draw
     max_searched: int | None = None  # its search for the tree uses so many mutations a subclone
 
     def __post_init__(self) -> None:
@@ -106,7 +106,7 @@ class Settings:
 # The adaptive model's (n_draws, budget) up to so many counts, a count being a row in one sample.
 # A draw costs in proportion to the counts, while more of them leave less doubt to explore.
 _EFFORT = {
-    2_000: (250, 32),
+    2_000: (250, 16),
     10_000: (250, 4),
     50_000: (200, 3),
     300_000: (48, 3),

@@ -54,6 +54,7 @@ def _has_converged(sample: TreeSample) -> bool:
 
 # %% ../../../nbs/inference/adaptive/rounds.ipynb #5c34a377
 _AMPLE_BUDGET = 4  # a smaller one is spent on draws, and leaves room for few rebuilds
+_MORE_TREE_MOVES = 3  # they then take about two thirds of a sweep
 
 
 def _round(
@@ -67,6 +68,9 @@ def _round(
 ) -> Arrays:
     chain = Chain(target, rng, pulse).take_up(state)
     plan = chain.search_plan()
+    if thinning > _AMPLE_BUDGET:  # the rates have mixed by now, so it is the tree that is slow
+        more = ("n_regrafts", "n_swaps", "n_jumps")
+        plan = plan._replace(**{name: _MORE_TREE_MOVES * getattr(plan, name) for name in more})
     if earlier is not None and not np.array_equal(snapshot(earlier, -1)["shares"], state["shares"]):
         # The tree was rebuilt since, so all its draws are new, and they share the round's sweeps.
         earlier, thinning = None, thinning // 2
