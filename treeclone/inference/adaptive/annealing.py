@@ -70,7 +70,8 @@ def anneal_from_cold(chain: Chain) -> None:
     "Anneal a chain whose loci have no histories yet."
     rates, usual = chain.edit().rates, chain.now.rates.copy()
     calls, changes = slice(CALL_ODDS + ONE_MORE, CALL_ODDS + OUTLIER + 1), slice(CHANGE_ODDS, None)
-    rates[calls] = rates[changes] = last_change = 0
+    rates[calls] = rates[changes] = 0
+    last_change = 0  # the step at which a subclone last came or went
     for step, cap in enumerate(COLD_CAPS):
         if step == _CHANGES_FROM:
             rates[changes] = usual[changes]
